@@ -1,0 +1,1 @@
+"""Transit Least Squares for lightkurve."""

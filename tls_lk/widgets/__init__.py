@@ -1,0 +1,1 @@
+"""The notebook inspector and the parts that it is built from."""

@@ -1,0 +1,92 @@
+"""Turn BokehJS, and changes to bokeh models, into what travels over a widget's comm."""
+
+import re
+from collections.abc import Iterable, Mapping
+from typing import Any, NamedTuple
+
+from bokeh.core.json_encoder import serialize_json
+from bokeh.core.serialization import Serialized, Serializer
+from bokeh.document import Document
+from bokeh.model import Model
+from bokeh.models import Plot
+from bokeh.models.widgets.tables import TableWidget
+from bokeh.models.widgets.widget import Widget
+from bokeh.settings import settings
+from numpy.typing import ArrayLike, NDArray
+
+from .arrays import bare_array
+
+_TEX_OPENER = re.compile(r"(\$(?=\$)|\\(?=[\[(]))")
+
+
+class Change(NamedTuple):
+    """A new value for one property of a bokeh model."""
+
+    model: Model
+    attribute: str
+    value: Any
+
+
+def needed_bundles(models: Iterable[Model]) -> list[str]:
+    """Name the parts of BokehJS that these models need, in loading order."""
+    models = list(models)
+    needed = {
+        "bokeh": True,
+        "bokeh-gl": any(isinstance(model, Plot) and model.output_backend == "webgl" for model in models),
+        "bokeh-widgets": any(isinstance(model, Widget) for model in models),
+        "bokeh-tables": any(isinstance(model, TableWidget) for model in models),
+    }
+    return [name for name, is_needed in needed.items() if is_needed]
+
+
+def read_bundles(names: Iterable[str]) -> bytes:
+    """Join these parts of the installed BokehJS into one script."""
+    return b"\n;".join((settings.bokehjs_path() / "js" / f"{name}.min.js").read_bytes() for name in names)
+
+
+def plain_text(text: str) -> str:
+    """Keep bokeh from reading a title or a label as TeX, by a zero-width space in each opening delimiter."""
+    return _TEX_OPENER.sub("\\1\u200b", text)
+
+
+def plain_columns(source_name: str, columns: Mapping[str, ArrayLike]) -> dict[str, NDArray[Any]]:
+    """Copy the columns, so that a view that opens later gets them as they were sent."""
+    arrays = {name: bare_array(column).copy() for name, column in columns.items()}
+    shapes = {name: array.shape for name, array in arrays.items()}
+    lengths = {shape[:1] for shape in shapes.values()}
+    if len(lengths) > 1 or () in lengths:
+        raise ValueError(f"The columns of {source_name!r} must be equally long arrays, not shapes {shapes}.")
+    return arrays
+
+
+def apply_changes(document: Document, changes: list[Change]) -> tuple[dict[str, Any], list[Any]]:
+    """Make all the changes or, if one is invalid, none. Return the patch for the browser, and its buffers.
+
+    Unlike bokeh's own events, the patch also holds values that did not change in Python, since the browser's
+    copy may have.
+    """
+    for model, attribute, value in changes:
+        if attribute not in model.properties():
+            raise ValueError(f"{type(model).__name__} {model.name!r} has no property {attribute!r}.")
+        model.lookup(attribute).property.prepare_value(model, attribute, value)
+    for model, attribute, value in changes:
+        setattr(model, attribute, value)
+
+    events = [
+        {
+            "kind": "ModelChanged",
+            "model": model,
+            "attr": attribute,
+            "new": model.lookup(attribute).get_value(model),
+        }
+        for model, attribute, _ in changes
+    ]
+    serializer = Serializer(references=document.models.synced_references)
+    encoded = [{key: serializer.encode(value) for key, value in event.items()} for event in events]
+    document.models.flush_synced()
+    buffers = serializer.buffers
+    patch = {
+        "patch": serialize_json(Serialized({"events": encoded}, buffers), pretty=False),
+        "buffer_ids": [buffer.id for buffer in buffers],
+    }
+    return patch, [buffer.to_bytes() for buffer in buffers]

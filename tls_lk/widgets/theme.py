@@ -1,0 +1,59 @@
+"""Colours that follow the notebook's theme, and the look that all panels share.
+
+Give one of the four colours below to any bokeh ``*_color`` property. The browser recognises the exact
+string and swaps in the matching shade of the current theme. Other colours, and colours in data columns,
+are drawn as they are. The values themselves suit a white page, so a static picture can use them too.
+"""
+
+from bokeh.themes import Theme
+
+INK = "#212122"
+MUTED = "#858586"
+FAINT = "#e4e4e5"
+PAPER = "#fffffe"
+
+# How far each lies from the theme's background (0) towards its text colour (1).
+INK_FRACTIONS = {INK: 1.0, MUTED: 0.55, FAINT: 0.12, PAPER: 0.0}
+
+_FILL_WIDTH = {"sizing_mode": "stretch_width"}
+
+# Only defaults: whatever a figure sets for itself wins.
+PANEL_THEME = Theme(
+    json={
+        "attrs": {
+            "Row": _FILL_WIDTH,
+            "Column": _FILL_WIDTH,
+            "GridBox": _FILL_WIDTH,
+            "GridPlot": _FILL_WIDTH,
+            "Plot": {
+                **_FILL_WIDTH,
+                "background_fill_color": PAPER,
+                "border_fill_color": PAPER,
+                "outline_line_color": FAINT,
+            },
+            "Axis": {
+                "axis_line_color": MUTED,
+                "major_tick_line_color": MUTED,
+                "minor_tick_line_color": MUTED,
+                "major_label_text_color": INK,
+                "axis_label_text_color": INK,
+                "axis_label_text_font_style": "normal",
+                "axis_label_text_font_size": "12px",
+            },
+            "Grid": {"grid_line_color": FAINT},
+            "Title": {"text_color": INK},
+            "Label": {"text_color": INK},
+            "LabelSet": {"text_color": INK},
+            "Legend": {
+                "label_text_color": INK,
+                "title_text_color": INK,
+                "background_fill_color": PAPER,
+                "inactive_fill_color": PAPER,
+                "item_background_fill_color": PAPER,
+                "border_line_color": FAINT,
+            },
+            # The logo is an advertisement that links to another site.
+            "Toolbar": {"logo": None},
+        }
+    }
+)

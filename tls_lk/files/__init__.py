@@ -1,0 +1,1 @@
+"""Files in and out: light curves as people have them, and stored results."""

@@ -1,1 +1,16 @@
-"""Transit Least Squares for lightkurve."""
+"""Transit Least Squares for lightkurve. Importing it adds the search methods to every light curve."""
+
+from importlib.metadata import version
+
+from . import plugin as _plugin
+from .candidate import Candidate, Check
+from .periodogram import TLSPeriodogram
+from .simulation import Planet, simulate
+from .star import Star
+from .template import Template
+from .warning import TLSWarning
+
+__all__ = ["Candidate", "Check", "Planet", "Star", "TLSPeriodogram", "TLSWarning", "Template", "simulate"]
+__version__ = version("tls_lk")
+
+_plugin.register()

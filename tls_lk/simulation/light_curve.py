@@ -9,10 +9,11 @@ import numpy as np
 from astropy.time import Time
 from lightkurve import LightCurve
 
+from ..cadence import local_exposure
 from ..star import Star, temperature
 from ..units import as_number, positive, whole_number
 from .planet import Planet, planet_flux
-from .sampling import even_times, given_times, local_spacing, outside_gaps, per_point
+from .sampling import even_times, given_times, outside_gaps, per_point
 from .variability import correlated_noise, flare_light, spot_modulation
 
 _CLEAR_PLANET = Planet(8.7, 0.03)
@@ -99,7 +100,7 @@ def simulate(
     days = btjd - btjd[0]
     noise = per_point(noise, u.dimensionless_unscaled, "noise", days.size)[order]
     if exposure_time is None:
-        exposure = local_spacing(days)
+        exposure = local_exposure(days)
     else:
         exposure = per_point(exposure_time, u.day, "exposure_time", days.size)[order]
     if spots and days[-1] / rotation_period > 1e7:

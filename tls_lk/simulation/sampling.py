@@ -49,15 +49,6 @@ def per_point(value: Any, unit: u.UnitBase, name: str, count: int) -> NDArray[np
     return np.broadcast_to(values, count)
 
 
-def local_spacing(time: NDArray[np.float64]) -> NDArray[np.float64]:
-    """Each sorted point's distance to its nearest neighbour; a lone point borrows from those around it."""
-    distinct, position = np.unique(time, return_inverse=True)
-    steps = np.diff(distinct, prepend=-np.inf, append=np.inf)
-    nearest = np.minimum(steps[:-1], steps[1:])
-    padded = np.pad(nearest, 1, mode="reflect")
-    return np.minimum(nearest, np.maximum(padded[:-2], padded[2:]))[position]
-
-
 def outside_gaps(time: NDArray[np.float64], count: int, rng: np.random.Generator) -> NDArray[np.bool_]:
     """Which sorted points survive `count` separate gaps of about a day. The first and last always do."""
     # Breaks that the times already have are shortened, so that no new gap is lost inside one.

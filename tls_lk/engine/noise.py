@@ -1,0 +1,76 @@
+"""Measure noise from the data: from point to point, and on the time scale of a transit."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from .arrays import Floats, Series
+from .boxes import BoxFilter
+
+_CLIP = 3.5
+_VARIANCE_KEPT = 0.99389  # of a normal distribution clipped there
+_MOST_WINDOWS = 30_000
+_BOX_WIDTH = 0.9  # a box this many durations wide averages noise as a rounded transit does
+_WHITE_PRIOR = 4.0  # in windows: where there are few, assume the noise nearly white
+
+
+def robust_scatter(values: Floats) -> float:
+    """The root mean square without outliers. Clipping is three times as precise as a median."""
+    squares = values * values
+    variance = float(np.median(squares[:: squares.size // 20_000 + 1])) / 0.4549
+    if variance == 0:  # most values are equal, as in rounded or noiseless data
+        return float(np.sqrt(squares.mean()))
+    for _ in range(2):
+        kept = squares < _CLIP**2 * variance
+        variance = float(np.sum(squares * kept)) / np.count_nonzero(kept) / _VARIANCE_KEPT
+    return float(np.sqrt(variance))
+
+
+def point_scatter(flux: Floats, error: Floats) -> float:
+    """By how much to scale `error` to match the scatter between neighbouring points."""
+    return robust_scatter(np.diff(flux) / np.sqrt(error[1:] ** 2 + error[:-1] ** 2))
+
+
+class Noise(NamedTuple):
+    """Noise averaged over a transit, against what white noise would give."""
+
+    factor: float
+    windows: float  # how many independent averages it was measured from
+
+
+class NoiseMeter:
+    def __init__(self, series: Series) -> None:
+        self._boxes = BoxFilter(series)
+        self._start = series.time - np.minimum(series.exposure, series.typical_exposure) / 2
+        self._exposure = series.typical_exposure
+        steps = np.minimum(np.diff(series.time, prepend=-np.inf), series.exposure)
+        self._observed = np.cumsum(steps)
+
+    def at(self, duration: float) -> Noise:
+        width = max(_BOX_WIDTH * duration, self._exposure)
+        count = int(np.clip(3 * self._observed[-1] / width, 8, _MOST_WINDOWS))
+        count = min(max(count, 2000), self._start.size)
+        marks = (np.arange(count) + 0.4142) * (self._observed[-1] / count)
+        signal, weight = self._boxes.sums(
+            self._start[np.searchsorted(self._observed, marks)] + width / 2, width
+        )
+        variance = robust_scatter(signal / np.sqrt(weight)) ** 2
+        # Sliding windows hold half as much again as would fit side by side.
+        windows = float(np.clip(1.5 * self._observed[-1] / width, 1.0, count))
+        return Noise(float(np.sqrt((windows * variance + _WHITE_PRIOR) / (windows + _WHITE_PRIOR))), windows)
+
+
+class NoiseCurve(NamedTuple):
+    """The noise factor at every duration searched."""
+
+    log_duration: Floats
+    factor: Floats
+
+    @classmethod
+    def measure(cls, series: Series, shortest: float, longest: float) -> "NoiseCurve":
+        meter = NoiseMeter(series)
+        durations = np.geomspace(shortest, longest, int(1.5 * np.log2(longest / shortest)) + 2)
+        return cls(np.log(durations), np.array([meter.at(duration).factor for duration in durations]))
+
+    def at(self, duration: Floats | float) -> Floats:
+        return np.asarray(np.interp(np.log(duration), self.log_duration, self.factor))

@@ -1,0 +1,100 @@
+"""Free the shape: fit a batman transit with the planet's radius and impact parameter.
+
+The impact parameter is bounded and often barely constrained, so its posterior is far from normal.
+The fit therefore steps along it, fits the rest at each step, and sums over the steps. That gives
+honest errors, and keeps a weak signal from running off to a huge grazing planet.
+"""
+
+import numpy as np
+
+from .arrays import Floats
+from .fit import Errors, Fit, Fitter
+from .shapes import CELLS, LimbDarkening, Shape, transit_dimming
+
+# Steps are in impact / (1 + Rp/Rs), which is 1 for a planet that only just touches the disc.
+_FIRST_STEPS = (0.0, 0.35, 0.58, 0.75, 0.87, 0.95, 0.99)
+_MOST_STEPS = 22
+_RP_RS_RANGE = (1e-4, 1.0)
+
+
+def fit_planet(fitter: Fitter, first: Fit, limb_darkening: LimbDarkening) -> Fit:
+    """The fit nearest the posterior's median among those that are no worse than `first`."""
+    durations = (first.ephemeris.duration / 3, first.ephemeris.duration * 3)
+    fits: dict[float, Fit] = {}
+
+    def add(grazing: float, near: Fit) -> Fit:
+        fits[grazing] = _fit_step(fitter, near, grazing, limb_darkening, durations)
+        return fits[grazing]
+
+    near = first
+    for grazing in _FIRST_STEPS:
+        near = add(grazing, near)
+        if near.gain < max(fit.gain for fit in fits.values()) - 25 and grazing > 0.5:
+            break
+    while True:
+        steps = np.array(sorted(fits))
+        ordered = [fits[step] for step in steps]
+        gains = np.array([fit.gain for fit in ordered])
+        likelihood = np.exp((gains - gains.max()) / 2)
+        # Halve the interval that holds the most probability while being the least well sampled.
+        doubt = np.diff(steps) * np.maximum(likelihood[1:], likelihood[:-1]) * (np.abs(np.diff(gains)) > 2)
+        weights = likelihood * np.gradient(np.concatenate([steps[:1], steps, steps[-1:]]))[1:-1]
+        if len(fits) >= _MOST_STEPS or doubt.max() < 0.2 * weights.sum():
+            break
+        gap = int(doubt.argmax())
+        add(float(steps[gap : gap + 2].mean()), ordered[gap + int(gains[gap + 1] > gains[gap])])
+
+    weights /= weights.sum()
+    distance = np.abs(np.cumsum(weights) - weights / 2 - 0.5)
+    good_enough = gains >= min(first.gain, gains.max())
+    chosen = ordered[int(np.where(good_enough, distance, np.inf).argmin())]
+    return chosen._replace(errors=_summed_errors(ordered, weights))
+
+
+def _summed_errors(fits: list[Fit], weights: Floats) -> Errors:
+    """The spread within the steps and between them."""
+    reference = fits[int(weights.argmax())].ephemeris
+    period = np.array([fit.ephemeris.period if np.isfinite(reference.period) else 0.0 for fit in fits])
+    epoch = reference.offset(np.array([fit.ephemeris.epoch for fit in fits]))
+    others = np.array([(fit.depth, fit.ephemeris.duration, fit.rp_rs) for fit in fits]).T
+    values = np.array([others[0], epoch, period, others[1], others[2]])
+    between = (values - (values @ weights)[:, None]) ** 2
+    within = np.array([fit.errors for fit in fits]).T ** 2
+    return Errors(*np.sqrt((between + within) @ weights).tolist())
+
+
+def _fit_step(
+    fitter: Fitter, near: Fit, grazing: float, limb_darkening: LimbDarkening, durations: tuple[float, float]
+) -> Fit:
+    fit = near
+    for _ in range(3):
+        period, epoch, duration = fit.ephemeris
+        rp_rs, dimming, power = _planet_of_depth(fit, grazing, limb_darkening)
+        shape = Shape.from_dimming(dimming)
+        # A rounder shape must last longer to hide as much light.
+        duration = float(np.clip(duration * fit.shape.area[-1] / shape.area[-1], *durations))
+        fit = fitter.refine(shape, fit.ephemeris._replace(duration=duration), durations)
+        mismatch = max(fit.depth, 1e-12) / dimming[CELLS // 2]
+        rp_rs = float(np.clip(rp_rs * mismatch ** (1 / power), *_RP_RS_RANGE))
+        rp_rs_error = min(rp_rs * fit.errors.depth / max(fit.depth, 1e-12) / power, 1.0)
+        fit = fit._replace(
+            rp_rs=rp_rs, impact=grazing * (1 + rp_rs), errors=fit.errors._replace(rp_rs=rp_rs_error)
+        )
+        if abs(mismatch - 1) < 0.1 or rp_rs in _RP_RS_RANGE:
+            break
+    return fit
+
+
+def _planet_of_depth(fit: Fit, grazing: float, limb_darkening: LimbDarkening) -> tuple[float, Floats, float]:
+    """A radius ratio that gives about this fit's depth, its transit, and d ln(depth) / d ln(Rp/Rs)."""
+    depth, duty_cycle = max(fit.depth, 1e-8), fit.ephemeris.duration / fit.ephemeris.period
+    rp_rs = float(np.clip(fit.rp_rs or np.sqrt(depth), *_RP_RS_RANGE))
+    for attempt in range(6):
+        dimming = transit_dimming(rp_rs, grazing * (1 + rp_rs), duty_cycle, limb_darkening)
+        # The hidden area grows as Rp² while the planet is wholly on the disc, and ever slower beyond.
+        power = 2.0 if grazing * (1 + rp_rs) < 1 - rp_rs else 1.0
+        wanted = float(np.clip(rp_rs * (depth / dimming[CELLS // 2]) ** (1 / power), *_RP_RS_RANGE))
+        if abs(wanted / rp_rs - 1) < 0.03 or attempt == 5:
+            break
+        rp_rs = wanted
+    return rp_rs, dimming, power

@@ -1,0 +1,55 @@
+"""The signal detection efficiency of Hippke & Heller (2019), and peaks in a spectrum."""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy.ndimage import maximum_filter1d, median_filter
+
+from .arrays import Floats, Integers
+
+_MEDIAN_WINDOW = 30  # independent periods
+_FEWEST_INDEPENDENT_PERIODS = 100
+
+
+class Spectrum(NamedTuple):
+    chi2: Floats
+    signal_residue: Floats
+    raw_sde: Floats
+    sde: Floats
+    is_sound: bool  # SDE compares a peak with the other periods, so it needs enough of them
+
+
+def make_spectrum(gain: Floats, flat_chi2: float, oversampling: float) -> Spectrum:
+    # Binning can claim a little more than there is, where the signal is nearly all of the variance.
+    chi2 = np.maximum(flat_chi2 - gain, 1e-3 * flat_chi2 * (1 + (gain.max() - gain) / flat_chi2))
+    signal_residue = chi2.min() / chi2
+    raw_sde = sde = _standardised(signal_residue)
+    oversampling = max(oversampling, 1.0)
+    window = round(_MEDIAN_WINDOW * oversampling) // 2 * 2 + 1
+    if gain.size > 2 * window:
+        sde = _standardised(raw_sde - median_filter(raw_sde, window, mode="reflect"))
+    return Spectrum(
+        chi2, signal_residue, raw_sde, sde, gain.size >= _FEWEST_INDEPENDENT_PERIODS * oversampling
+    )
+
+
+def _standardised(values: Floats) -> Floats:
+    spread = values.std()
+    return (values - values.mean()) / spread if spread > 0 else np.zeros(values.size)
+
+
+def peak_half_width(period: Floats, power: Floats, peak: int) -> float:
+    """Half the width of a peak at half its height: the paper's period uncertainty."""
+    low = power < power[peak] / 2
+    before, after = np.flatnonzero(low[:peak]), np.flatnonzero(low[peak + 1 :])
+    first = before[-1] if before.size else 0
+    last = peak + 1 + after[0] if after.size else period.size - 1
+    return float(period[last] - period[first]) / 2
+
+
+def highest_peaks(values: Floats, count: int, separation: int = 2) -> Integers:
+    """The rows of the highest local maxima, highest first."""
+    peaks = np.flatnonzero(values == maximum_filter1d(values, 2 * separation + 1))
+    if peaks.size > count:
+        peaks = np.sort(peaks[np.argpartition(-values[peaks], count)[:count]])
+    return peaks[np.argsort(-values[peaks], kind="stable")]

@@ -1,0 +1,80 @@
+"""Notice when detrending has eaten into a transit, as `LightCurve.flatten` easily does."""
+
+from typing import Any
+
+import numpy as np
+
+from .clock import plain
+from .engine.arrays import Floats
+from .measurement import Measurement
+from .photometry import Photometry
+from .wording import depth_text
+
+_FIX = (
+    "Run lc.search_transits() on the unflattened light curve, which detrends around transits; or flatten "
+    "again with mask=pg.get_transit_mask() and a window_length of several transit durations."
+)
+
+
+def flattening_damage(lc: Any, photometry: Photometry, measured: Measurement) -> str | None:
+    """A message if the candidate's transits look harmed."""
+    sign = _trend_sign(lc, photometry, measured) or _shoulder_sign(measured) or _quiet_sign(measured)
+    return (
+        sign and f"This light curve seems to have been flattened in a way that harms transits: {sign}. {_FIX}"
+    )
+
+
+def _beside(measured: Measurement) -> tuple[Floats, Floats]:
+    """Weights that average the points in transit, and those within half a duration on either side."""
+    series, ephemeris = measured.series, measured.fit.ephemeris
+    distance = np.abs(ephemeris.offset(series.time)) / (ephemeris.duration + series.exposure)
+    inside, beside = series.weight * (distance < 0.5), series.weight * ((distance > 0.55) & (distance < 1.0))
+    return inside, beside
+
+
+def _trend_sign(lc: Any, photometry: Photometry, measured: Measurement) -> str | None:
+    """Mission light curves still carry the column that their flux came from, unflattened."""
+    origin = str(lc.meta.get("FLUX_ORIGIN", "")).lower()
+    if (
+        origin == "flux"
+        or origin not in lc.columns
+        or photometry.scale.is_magnitude
+        or measured.fit.gain < 36
+    ):
+        return None
+    raw = plain(lc[origin])[photometry.rows]
+    with np.errstate(all="ignore"):
+        trend = np.log(raw / photometry.flux)
+    inside, beside = (weight * np.isfinite(trend) for weight in _beside(measured))
+    trend, events = np.nan_to_num(trend, posinf=0, neginf=0), measured.events
+    row = np.clip(
+        measured.fit.ephemeris.number(photometry.time) - events.number[0], 0, events.number.size - 1
+    )
+    sums = [np.bincount(row, weight * value) for weight in (inside, beside) for value in (1.0, trend)]
+    both = (sums[0] > 0) & (sums[2] > 0)
+    if not both.any():
+        return None
+    lost = float(np.median(sums[3][both] / sums[2][both] - sums[1][both] / sums[0][both]))
+    lost /= measured.fit.shape.area[-1]
+    if lost < max(0.1 * measured.fit.depth, measured.fit.errors.depth):
+        return None
+    return f"the transits are about {depth_text(lost)} deeper in its unflattened {origin} column"
+
+
+def _shoulder_sign(measured: Measurement) -> str | None:
+    """A trend that dips with the transit lifts the flux on both sides of it."""
+    _, beside = _beside(measured)
+    if measured.fit.gain < 36 or not beside.any():
+        return None
+    lift = -measured.fit.shape.sign * float(np.average(measured.leftover.residual, weights=beside))
+    if lift < max(0.05 * measured.fit.depth, 4 * measured.red_factor / np.sqrt(beside.sum())):
+        return None
+    return f"the flux on both sides of the transits is raised by {depth_text(lift)}"
+
+
+def _quiet_sign(measured: Measurement) -> str | None:
+    """No real noise averages down faster than white noise; what a filter has left does."""
+    factor, windows = measured.noise
+    if factor > 0.75 - 2 / np.sqrt(windows) or measured.fit.gain > 100 * measured.leftover.chi2:
+        return None
+    return f"over a transit's duration its scatter is only {factor:.0%} of what white noise would give"

@@ -1,0 +1,1 @@
+"""matplotlib figures. They show results and compute no science."""

@@ -1,0 +1,71 @@
+"""The spectrum and the fold."""
+
+from typing import Any
+
+import astropy.units as u
+import matplotlib.pyplot as plt
+from lightkurve import MPLSTYLE
+from lightkurve.periodogram import Periodogram
+from matplotlib.axes import Axes
+
+from ..folding import Fold, fold
+from ..periodogram import TLSPeriodogram
+from ..wording import depth_text, period_text
+from .style import BLUE, GREY, HARMONICS, VERMILION, plain_text
+
+
+def plot_spectrum(
+    periodogram: TLSPeriodogram,
+    scale: str = "linear",
+    ax: Axes | None = None,
+    xlabel: str | None = None,
+    ylabel: str | None = None,
+    title: str = "",
+    style: str | None = None,
+    view: str | None = None,
+    unit: Any = None,
+    **line_options: Any,
+) -> Axes:
+    line_options.setdefault("label", plain_text(periodogram.label or ""))
+    with plt.style.context(MPLSTYLE if style in (None, "lightkurve") else style):
+        ax = ax or plt.subplots()[1]
+        is_period = (view or periodogram.default_view) == "period"
+        period, peak = periodogram.period, periodogram.period_at_max_power
+        for multiple in (1, *HARMONICS):
+            if period.min() <= multiple * peak <= period.max():
+                place = multiple * peak if is_period else 1 / (multiple * peak)
+                place = place.to_value(unit or (u.day if is_period else 1 / u.day))
+                if multiple == 1:
+                    ax.axvline(
+                        place, color=BLUE, alpha=0.35, lw=4, label=f"{peak.value:.5g} d and its harmonics"
+                    )
+                else:
+                    ax.axvline(place, color=BLUE, alpha=0.6, lw=1, ls=":")
+        Periodogram.plot(
+            periodogram, "linear", ax, xlabel, ylabel or "SDE", title, style, view, unit, **line_options
+        )
+        if scale == "log":  # of the period alone, since the SDE goes below zero
+            ax.set_xscale("log")
+    return ax
+
+
+def plot_fold(periodogram: TLSPeriodogram, ax: Axes | None = None) -> Axes:
+    candidate = periodogram.candidate
+    if candidate is None:
+        raise ValueError("No dip passed minimum_depth, so there is nothing to fold on. Lower minimum_depth.")
+    with plt.style.context(MPLSTYLE):
+        ax = ax or plt.subplots()[1]
+        draw_fold(ax, fold(periodogram._series, candidate._fit))
+        name = f"{periodogram.label}: " if periodogram.label else ""
+        ax.set_title(plain_text(f"{name}{period_text(candidate)}, {depth_text(candidate.depth)}"))
+        ax.legend(loc="lower right")
+    return ax
+
+
+def draw_fold(ax: Axes, folded: Fold) -> None:
+    binned = folded.binned()
+    ax.plot(folded.hours, folded.flux, ".", color=GREY, ms=2.5, alpha=0.5, rasterized=True, zorder=1)
+    ax.errorbar(*binned, fmt="o", color=BLUE, ms=4, lw=1, label="Binned", zorder=2)
+    ax.plot(folded.model_hours, folded.model_flux, color=VERMILION, lw=2, label="Model", zorder=3)
+    ax.set(xlabel="Hours from mid-transit", ylabel="Relative flux", xlim=(-folded.reach, folded.reach))
+    ax.ticklabel_format(axis="y", useOffset=False)

@@ -1,0 +1,123 @@
+"""The methods that `import tls_lk` adds to every lightkurve light curve."""
+
+import functools
+from collections.abc import Callable
+from typing import Any
+
+from lightkurve import LightCurve
+
+from .flattening import flattening_damage
+from .periodogram import TLSPeriodogram
+from .photometry import Photometry
+from .progress import reporting
+from .settings import make_settings, thread_count
+from .star import Star
+from .template import Template
+from .trials import run_trials
+from .warning import warn
+
+
+def to_tls_periodogram(
+    lc: LightCurve,
+    *,
+    minimum_period: Any = None,
+    maximum_period: Any = None,
+    period: Any = None,
+    minimum_duration: Any = None,
+    maximum_duration: Any = None,
+    minimum_depth: Any = 1e-5,
+    minimum_transits: int | None = None,
+    oversample_factor: float | None = None,
+    star: Star | None = None,
+    template: str | Template = "planet",
+    mask: Any = None,
+    exposure_time: Any = None,
+    method: str = "fast",
+    threads: int | None = None,
+    progress: bool | Callable[[float], None] = True,
+    allow_large: bool = False,
+    **bls_options: Any,
+) -> TLSPeriodogram:
+    """Search a flat light curve for transits, once. Also ``lc.to_periodogram("tls")``.
+
+    It never detrends, never changes the light curve and never uses the network. A plain number is in
+    days; a Quantity may be in any unit.
+
+    Parameters
+    ----------
+    minimum_period, maximum_period
+        By default from the star's Roche limit to half the time span.
+    period
+        Your own trial periods, in place of Ofir's grid.
+    minimum_duration, maximum_duration
+        Limits for every period. By default they follow the star's density at each period, up to 0.12 of
+        the period; ``maximum_duration`` can raise that to a third.
+    minimum_depth
+        The shallowest fit allowed, as a fraction of the star's light; 10 ppm by default.
+    minimum_transits
+        The default ``maximum_period`` is the time span over this; 2 by default. Transits in gaps count.
+    oversample_factor
+        Grid periods for each that the data can tell apart; 3 by default.
+    star
+        A `Star`. By default, the one in the light curve's header, with wide margins.
+    template
+        ``"planet"``, ``"grazing"``, ``"box"`` or a `Template`.
+    mask
+        One boolean for each row. True leaves the point out.
+    exposure_time
+        One value, or one for each row. By default it is the local cadence.
+    method
+        ``"fast"``, or ``"exact"`` for the plain search on unbinned points, thousands of times slower.
+    threads
+        By default, every core. It changes no result.
+    progress
+        True shows a bar if the search is long. A function is called with the share done, and may raise
+        to stop the search.
+    allow_large
+        Run even if the estimate exceeds 2 × 10¹³ operations or 4 GB.
+    **bls_options
+        For scripts written for lightkurve's BLS. ``duration`` sets the two duration limits to its least and
+        greatest value. ``frequency_factor`` sets ``oversample_factor`` to 30 over it, and at least 1.
+        ``time_unit="day"``, ``objective`` and ``oversample`` are accepted and change nothing.
+    """
+    options = {
+        "minimum_period": minimum_period,
+        "maximum_period": maximum_period,
+        "period": period,
+        "minimum_duration": minimum_duration,
+        "maximum_duration": maximum_duration,
+        "minimum_depth": minimum_depth,
+        "minimum_transits": minimum_transits,
+        "oversample_factor": oversample_factor,
+        "star": star,
+        "template": template,
+        "method": method,
+        "allow_large": allow_large,
+    }
+    photometry = Photometry.from_lightcurve(lc, mask, exposure_time)
+    settings, series = make_settings(lc, options | bls_options), photometry.series()
+    with reporting(progress) as report:
+        trials = run_trials(series, settings, thread_count(threads), report)
+    periodogram = TLSPeriodogram(photometry, series, settings, trials, lc.meta)
+    if not trials.spectrum.is_sound:
+        warn(
+            "The SDE compares a peak with the other periods, and this range holds too few for it to mean much. "
+            "Go by candidate.snr and candidate.false_alarm_probability, or widen the range of periods."
+        )
+    if periodogram.candidate and (damage := flattening_damage(lc, photometry, periodogram._measured)):
+        warn(damage)
+    return periodogram
+
+
+def register() -> None:
+    LightCurve.to_tls_periodogram = to_tls_periodogram
+    original = getattr(LightCurve.to_periodogram, "_without_tls", LightCurve.to_periodogram)
+
+    @functools.wraps(original)
+    def to_periodogram(self: LightCurve, method: Any = "lombscargle", **options: Any) -> Any:
+        if isinstance(method, str) and method.replace(" ", "").lower() in ("tls", "transitleastsquares"):
+            return to_tls_periodogram(self, **options)
+        return original(self, method, **options)
+
+    to_periodogram._without_tls = original  # type: ignore[attr-defined]
+    LightCurve.to_periodogram = to_periodogram

@@ -17,6 +17,8 @@ CHROMIUM_FLAGS = [
     "--disable-sync",
 ]
 TIMEOUT = 60
+# Notebook 7.7's shortcuts plugin throws this while it starts, even on an empty notebook.
+NOTEBOOK_START_UP_RACE = r"^page error: TypeError: .*\(reading 'schema'\)\n +at \S+/notebook_core\."
 PANEL = "(window.jupyterapp?.shell.currentWidget)"
 
 
@@ -44,7 +46,7 @@ class NotebookDriver:
         self.problems = []
         self.received_sizes = []
         self.path = server.notebooks / f"test-{uuid.uuid4().hex[:8]}.ipynb"
-        self._allowed = []
+        self._allowed = [NOTEBOOK_START_UP_RACE]
         self._context = browser.new_context(viewport={"width": 1280, "height": 900}, service_workers="block")
         self._context.set_default_timeout(TIMEOUT * 1000)
         own = re.escape(server.url.removeprefix("http"))

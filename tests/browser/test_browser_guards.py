@@ -4,6 +4,7 @@ import socket
 
 def test_errors_and_requests_to_another_server_are_noted_and_never_sent(notebook):
     notebook.open("")
+    assert not notebook.problems
     with socket.create_server(("127.0.0.1", 0)) as other:
         address = f"127.0.0.1:{other.getsockname()[1]}"
         notebook.page.evaluate(

@@ -44,13 +44,14 @@ def test_a_close_zoom_gives_every_point_and_the_neighbours_outside(x_range, expe
     assert min_max_indices(x, x, x_range=x_range, max_points=10).tolist() == expected
 
 
-def test_fill_adds_typical_points_to_the_extremes():
+def test_fill_leaves_no_hollow_between_the_extremes():
     x = np.arange(200_000)
     y = np.random.default_rng(0).normal(size=x.size)
     kept = min_max_indices(x, y, max_points=2000, fill=True)
     assert kept.size <= 2000
     assert {y.argmin(), y.argmax()} <= set(kept)
-    assert np.mean(np.abs(y[kept]) < 1) == pytest.approx(0.683 / 2, abs=0.03)
+    # 1000 inner points over a band of about 6 sigma make some 160 per sigma.
+    assert np.histogram(y[kept], bins=[-2, -1, 0, 1, 2])[0].min() > 100
 
 
 def test_degenerate_series():

@@ -12,7 +12,8 @@ import bokeh
 from bokeh.core.json_encoder import serialize_json
 from bokeh.document import Document
 from bokeh.model import Model
-from bokeh.models import ColumnDataSource, LayoutDOM, Plot, Range1d, Title
+from bokeh.models import ColumnDataSource, LayoutDOM, Plot, Range1d
+from bokeh.models.annotations.labels import Title
 from numpy.typing import ArrayLike
 
 from .bokeh_protocol import Change, apply_changes, needed_bundles, plain_columns, plain_text, read_bundles

@@ -9,6 +9,7 @@ from .arrays import bare_array
 
 # The first and last points in view, and their neighbours just outside it.
 _END_POINTS = 4
+_FEWEST_POINTS = _END_POINTS + 4
 
 
 def min_max_indices(
@@ -38,8 +39,8 @@ def min_max_indices(
     log_x : bool
         Make the columns equally wide on a logarithmic axis. ``x`` must then be positive.
     fill : bool
-        Spend half of the points on an even sample of the rest. Use it for markers: a line through the
-        extremes covers the band between them, but markers leave it hollow.
+        Spend half of the points between the extremes. Use it for markers: a line through the extremes
+        covers the band between them, but markers leave it hollow.
 
     Returns
     -------
@@ -49,8 +50,8 @@ def min_max_indices(
     x, y = np.asarray(x), bare_array(y)
     if x.ndim != 1 or x.shape != y.shape:
         raise ValueError(f"x and y must be 1-D and equally long, but their shapes are {x.shape}, {y.shape}.")
-    if max_points < _END_POINTS + 2:
-        raise ValueError(f"max_points must be at least {_END_POINTS + 2}, not {max_points}.")
+    if max_points < _FEWEST_POINTS:
+        raise ValueError(f"max_points must be at least {_FEWEST_POINTS}, not {max_points}.")
     if log_x and x.size and x[0] <= 0:
         raise ValueError(f"log_x needs positive x, but x starts at {x[0]}.")
     if x_range is not None and np.isnan(x_range).any():
@@ -68,18 +69,23 @@ def min_max_indices(
     if after - before <= max_points:
         return np.arange(before, after)
 
-    sample_size = (max_points - _END_POINTS) // 2 if fill else 0
-    column_count = max((max_points - _END_POINTS - sample_size) // 2, 1)
+    inner_points = 2 if fill else 0
+    column_count = (max_points - _END_POINTS) // (2 + inner_points)
     spacing = np.geomspace if log_x else np.linspace
     edges = spacing(float(x[start]), float(x[stop - 1]), column_count + 1)
     bounds = np.r_[start, np.searchsorted(x, edges[1:-1]).clip(start, stop), stop].tolist()
+    # Random heights make no pattern on the screen, and a fixed seed keeps a redraw from flickering.
+    heights = np.random.default_rng(0).random((column_count, inner_points)).tolist()
     kept = [before, start, stop - 1, after - 1]
-    for left, right in pairwise(bounds):
-        if left < right:
-            column = y[left:right]
-            kept += (left + int(column.argmin()), left + int(column.argmax()))
-        else:
-            # An empty column is a gap: spend its two points on the gap's edges.
+    for (left, right), fractions in zip(pairwise(bounds), heights, strict=True):
+        if left == right:
+            # An empty column is a gap: spend its points on the gap's edges.
             kept += (max(left - 1, start), min(left, stop - 1))
-    sample = np.linspace(start, stop - 1, max_points - len(kept) if fill else 0).astype(np.intp)
-    return np.union1d(kept, sample)
+            continue
+        column = y[left:right]
+        lowest, highest = int(column.argmin()), int(column.argmax())
+        kept += (left + lowest, left + highest)
+        for fraction in fractions:
+            level = (1 - fraction) * column[lowest] + fraction * column[highest]
+            kept.append(left + int(np.abs(column - level).argmin()))
+    return np.unique(kept)

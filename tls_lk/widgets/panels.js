@@ -107,7 +107,7 @@ class PanelsView {
 
     const followTheme = () => {
       if (!this.#theme.isStale) return;
-      this.#whilePaused(() => this.#theme.paint(doc));
+      this.#theme.paint(doc);
       for (const plot of this.#plotViews()) {
         // Bokeh's own clearing misses half a pixel, which would leave a frame in the old background colour.
         const { ctx } = plot.canvas_view.primary;
@@ -131,26 +131,14 @@ class PanelsView {
   #patch(message, buffers) {
     if (message.origin !== this.#id) {
       const byId = new Map(message.buffer_ids.map((id, i) => [id, ownBuffer(buffers[i])]));
-      this.#whilePaused(() => {
-        this.#doc.apply_json_patch(JSON.parse(message.patch), byId);
-        this.#theme.paint(this.#doc);
-      });
+      this.#doc.apply_json_patch(JSON.parse(message.patch), byId);
+      this.#theme.paint(this.#doc);
     }
     this.#announce(message.revision);
   }
 
   #plotViews() {
     return [...this.#views.query((view) => view.unpause && view.frame)];
-  }
-
-  #whilePaused(change) {
-    const plots = this.#plotViews();
-    plots.forEach((plot) => plot.pause());
-    try {
-      change();
-    } finally {
-      plots.forEach((plot) => plot.unpause());
-    }
   }
 
   // Later patches do not wait for this: a hidden tab gets no frames, and a burst needs only one paint.

@@ -44,9 +44,7 @@ class Services:
         columns = [name for name in query["-out"].split(",") if name in star]
         fields = "".join(f'<FIELD name="{name}" datatype="float"/>' for name in columns)
         cells = "".join(f"<TD>{star[name]}</TD>" for name in columns)
-        row = (
-            f"<TR>{cells}</TR>" if all(str(star[key]) == value for key, value in constraints.items()) else ""
-        )
+        row = f"<TR>{cells}</TR>" if all(str(star[key]) == value for key, value in constraints.items()) else ""
         return (
             '<?xml version="1.0"?><VOTABLE version="1.4" xmlns="http://www.ivoa.net/xml/VOTable/v1.3">'
             f'<RESOURCE><TABLE name="{query["-source"]}">{fields}<DATA><TABLEDATA>{row}</TABLEDATA></DATA>'
@@ -60,9 +58,7 @@ class Services:
         query = json.loads(form["request"][0])
         if query["service"] == "Mast.Catalogs.All.Tic":
             histograms = {"discreteHistogram": {}, "continuousHistogram": {}}
-            return json.dumps(
-                {"status": "COMPLETE", "data": {"Tables": [{"ExtendedProperties": histograms}]}}
-            )
+            return json.dumps({"status": "COMPLETE", "data": {"Tables": [{"ExtendedProperties": histograms}]}})
         is_ours = query["params"]["filters"] == [{"paramName": "ID", "values": ["25155310"]}]
         fields = [{"name": name, "type": "float"} for name in self.tic]
         return json.dumps({"status": "COMPLETE", "fields": fields, "data": [self.tic] if is_ours else []})
@@ -105,9 +101,7 @@ def test_an_unknown_star(identifier):
         look_up(identifier)
 
 
-@pytest.mark.parametrize(
-    "identifier", ["Kepler-90", "", "TIC", "TIC 12.5", "KIC 1\n-out.all", 25155310, None]
-)
+@pytest.mark.parametrize("identifier", ["Kepler-90", "", "TIC", "TIC 12.5", "KIC 1\n-out.all", 25155310, None])
 def test_a_bad_identifier(identifier):
     error = ValueError if isinstance(identifier, str) else TypeError
     with pytest.raises(error, match=r"not an identifier .*Star\(radius=, mass=\)"):

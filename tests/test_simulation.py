@@ -71,9 +71,7 @@ def test_a_diluted_binary_has_two_eclipses_of_one_shape():
     offset = np.linspace(-0.2, 0.2, 101)
     shape = 1 - planet_flux(1 + offset, 0.0, bare, SUN)
     assert 1 - planet_flux(1 + offset, 0.0, binary, SUN) == pytest.approx(shape / 4, abs=1e-9)
-    assert 1 - planet_flux(2.6 + offset, 0.0, binary, SUN) == pytest.approx(
-        0.005 * shape / shape.max(), abs=1e-7
-    )
+    assert 1 - planet_flux(2.6 + offset, 0.0, binary, SUN) == pytest.approx(0.005 * shape / shape.max(), abs=1e-7)
 
 
 def test_the_header_tells_the_truth():
@@ -113,9 +111,7 @@ def test_exposures_follow_mixed_cadences_nights_and_lone_points():
     assert change(planet, time=time, star=SUN) == pytest.approx(expected, abs=1e-9)
 
     order = np.random.default_rng(0).permutation(time.size)
-    lc = simulate(
-        planet, time=time[order], exposure_time=exposure[order] / 2, noise=1e-12 * time[order], star=SUN
-    )
+    lc = simulate(planet, time=time[order], exposure_time=exposure[order] / 2, noise=1e-12 * time[order], star=SUN)
     assert lc.flux.value == pytest.approx(planet_flux(time, exposure / 2, planet, SUN), abs=1e-9)
     assert (lc.flux_err.value == 1e-12 * time).all()
 

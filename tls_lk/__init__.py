@@ -4,13 +4,26 @@ from importlib.metadata import version
 
 from . import plugin as _plugin
 from .candidate import Candidate, Check
+from .files.reading import read
 from .periodogram import TLSPeriodogram
+from .search.session import Search
 from .simulation import Planet, simulate
 from .star import Star
 from .template import Template
 from .warning import TLSWarning
 
-__all__ = ["Candidate", "Check", "Planet", "Star", "TLSPeriodogram", "TLSWarning", "Template", "simulate"]
+__all__ = [
+    "Candidate",
+    "Check",
+    "Planet",
+    "Search",
+    "Star",
+    "TLSPeriodogram",
+    "TLSWarning",
+    "Template",
+    "read",
+    "simulate",
+]
 __version__ = version("tls_lk")
 
 _plugin.register()

@@ -71,9 +71,7 @@ def look_up(identifier: str) -> dict[str, float | None]:
     if values is None:
         raise ValueError(f"{name} is not in {catalog.title}; check the number. {_INSTEAD}")
     if all(values[key] is None for key in ("radius", "mass", "logg")):
-        message = (
-            f"{name} has no radius, mass or logg in {catalog.title}, so it counts as unknown. {_INSTEAD}"
-        )
+        message = f"{name} has no radius, mass or logg in {catalog.title}, so it counts as unknown. {_INSTEAD}"
         warnings.warn(message, stacklevel=3)
     return values
 
@@ -83,8 +81,7 @@ def _parse(identifier: str) -> tuple[str, int]:
     if is_text and (match := _IDENTIFIER.fullmatch(identifier)):
         return match[1].upper(), int(match[2])
     raise (ValueError if is_text else TypeError)(
-        f'{identifier!r} is not an identifier like "KIC 11442793", "EPIC 201367065" or "TIC 25155310". '
-        f"{_INSTEAD}"
+        f'{identifier!r} is not an identifier like "KIC 11442793", "EPIC 201367065" or "TIC 25155310". {_INSTEAD}'
     )
 
 

@@ -18,38 +18,28 @@ _FIX = (
 
 def flattening_damage(lc: Any, photometry: Photometry, measured: Measurement) -> str | None:
     """A message if the candidate's transits look harmed."""
-    sign = _trend_sign(lc, photometry, measured) or _shoulder_sign(measured) or _quiet_sign(measured)
-    return (
-        sign and f"This light curve seems to have been flattened in a way that harms transits: {sign}. {_FIX}"
-    )
+    sign = _trend_sign(lc, photometry, measured) or _shape_sign(measured) or _quiet_sign(measured)
+    return sign and f"This light curve seems to have been flattened in a way that harms transits: {sign}. {_FIX}"
 
 
-def _beside(measured: Measurement) -> tuple[Floats, Floats]:
-    """Weights that average the points in transit, and those within half a duration on either side."""
+def _distance(measured: Measurement) -> Floats:
+    """From the nearest mid-transit, in durations; 0.5 is the last exposure that a transit touches."""
     series, ephemeris = measured.series, measured.fit.ephemeris
-    distance = np.abs(ephemeris.offset(series.time)) / (ephemeris.duration + series.exposure)
-    inside, beside = series.weight * (distance < 0.5), series.weight * ((distance > 0.55) & (distance < 1.0))
-    return inside, beside
+    return np.abs(ephemeris.offset(series.time)) / (ephemeris.duration + series.exposure)
 
 
 def _trend_sign(lc: Any, photometry: Photometry, measured: Measurement) -> str | None:
     """Mission light curves still carry the column that their flux came from, unflattened."""
     origin = str(lc.meta.get("FLUX_ORIGIN", "")).lower()
-    if (
-        origin == "flux"
-        or origin not in lc.columns
-        or photometry.scale.is_magnitude
-        or measured.fit.gain < 36
-    ):
+    if origin == "flux" or origin not in lc.columns or photometry.scale.is_magnitude or measured.fit.gain < 36:
         return None
     raw = plain(lc[origin])[photometry.rows]
     with np.errstate(all="ignore"):
         trend = np.log(raw / photometry.flux)
-    inside, beside = (weight * np.isfinite(trend) for weight in _beside(measured))
+    distance, weight = _distance(measured), measured.series.weight * np.isfinite(trend)
+    inside, beside = weight * (distance < 0.5), weight * ((distance > 0.55) & (distance < 1.0))
     trend, events = np.nan_to_num(trend, posinf=0, neginf=0), measured.events
-    row = np.clip(
-        measured.fit.ephemeris.number(photometry.time) - events.number[0], 0, events.number.size - 1
-    )
+    row = np.clip(measured.fit.ephemeris.number(photometry.time) - events.number[0], 0, events.number.size - 1)
     sums = [np.bincount(row, weight * value) for weight in (inside, beside) for value in (1.0, trend)]
     both = (sums[0] > 0) & (sums[2] > 0)
     if not both.any():
@@ -61,15 +51,17 @@ def _trend_sign(lc: Any, photometry: Photometry, measured: Measurement) -> str |
     return f"the transits are about {depth_text(lost)} deeper in its unflattened {origin} column"
 
 
-def _shoulder_sign(measured: Measurement) -> str | None:
-    """A trend that dips with the transit lifts the flux on both sides of it."""
-    _, beside = _beside(measured)
-    if measured.fit.gain < 36 or not beside.any():
-        return None
-    lift = -measured.fit.shape.sign * float(np.average(measured.leftover.residual, weights=beside))
-    if lift < max(0.05 * measured.fit.depth, 4 * measured.red_factor / np.sqrt(beside.sum())):
-        return None
-    return f"the flux on both sides of the transits is raised by {depth_text(lift)}"
+def _shape_sign(measured: Measurement) -> str | None:
+    """A trend that dips with the transit lifts the flux on both sides of it, or else its floor."""
+    distance, fit = _distance(measured), measured.fit
+    for place, low, high in (("on both sides", 0.55, 1.0), ("on both sides", 0.49, 0.62), ("in the middle", 0, 0.2)):
+        weight = measured.series.weight * ((distance >= low) & (distance < high))
+        if fit.gain < 36 or not weight.any() or (low == 0 and fit.rp_rs is None):
+            continue
+        lift = -fit.shape.sign * float(np.average(measured.leftover.residual, weights=weight))
+        if lift > max(0.05 * fit.depth, 4 * measured.red_factor / np.sqrt(weight.sum())):
+            return f"the flux {place} of the transits is raised by {depth_text(lift)}"
+    return None
 
 
 def _quiet_sign(measured: Measurement) -> str | None:

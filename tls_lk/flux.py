@@ -34,9 +34,7 @@ class FluxScale(NamedTuple):
 def flux_scale(flux: Floats, unit: u.UnitBase | None) -> FluxScale:
     level = float(np.median(flux))
     if flux.min() == flux.max():
-        raise ValueError(
-            f"The flux is {level:g} at every point, so there is nothing to search. Check the column."
-        )
+        raise ValueError(f"The flux is {level:g} at every point, so there is nothing to search. Check the column.")
     if unit is not None and (isinstance(unit, u.MagUnit) or unit.is_equivalent(u.mag)):
         magnitudes = 1.0 if isinstance(unit, u.MagUnit) else unit.to(u.mag)
         return FluxScale(level, -0.4 * np.log(10) * magnitudes, True, unit)

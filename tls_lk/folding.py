@@ -31,9 +31,7 @@ class Fold(NamedTuple):
         index = np.clip(((hours / self.reach + 1) / 2 * bins).astype(np.int64), 0, bins - 1)
         total, time_sum, flux_sum = (np.bincount(index, weight * value, bins) for value in (1.0, hours, flux))
         filled = total > 0
-        return Binned(
-            time_sum[filled] / total[filled], flux_sum[filled] / total[filled], total[filled] ** -0.5
-        )
+        return Binned(time_sum[filled] / total[filled], flux_sum[filled] / total[filled], total[filled] ** -0.5)
 
 
 def fold(series: Series, fit: Fit, durations: float = 4.0) -> Fold:
@@ -46,6 +44,4 @@ def fold(series: Series, fit: Fit, durations: float = 4.0) -> Fold:
     model = fit.dimming(ephemeris.epoch + 0.999999 * model_offset, np.full(model_offset.size, exposure))
     flux = 1 + fit.baseline - series.residual[near]
     number = ephemeris.number(series.time[near])
-    return Fold(
-        24 * reach, 24 * offset[near], flux, series.weight[near], number, 24 * model_offset, 1 - model
-    )
+    return Fold(24 * reach, 24 * offset[near], flux, series.weight[near], number, 24 * model_offset, 1 - model)

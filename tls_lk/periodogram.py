@@ -106,12 +106,12 @@ class TLSPeriodogram(Periodogram):
     @property
     def time(self) -> Time:
         """The times of the points searched."""
-        return self._photometry.clock.time(self._photometry.time)
+        return self._photometry.clock.time(self._series.time)
 
     @property
     def flux(self) -> u.Quantity:
         """The relative flux of the points searched."""
-        return u.Quantity(self._photometry.flux)
+        return u.Quantity(self._mean_flux - self._series.residual)
 
     @property
     def period_at_max_power(self) -> u.Quantity:
@@ -138,9 +138,7 @@ class TLSPeriodogram(Periodogram):
         """The highest peak, refitted on the unbinned points; None if nothing passed ``minimum_depth``."""
         return self._candidate_of(self._measured) if self._measured.fit.gain > 0 and self._has_peak else None
 
-    def get_transit_mask(
-        self, period: Any = None, duration: Any = None, transit_time: Any = None
-    ) -> Booleans:
+    def get_transit_mask(self, period: Any = None, duration: Any = None, transit_time: Any = None) -> Booleans:
         """True for each row of the input light curve that is in transit.
 
         Without arguments this is the candidate's mask, wide enough to cover the exposures and the fit's
@@ -154,18 +152,14 @@ class TLSPeriodogram(Periodogram):
             ephemeris = ephemeris._replace(duration=self._measured.fit.safe_ephemeris.duration)
         return self._photometry.in_transit(ephemeris, whole_exposure=duration is None)
 
-    def get_transit_model(
-        self, period: Any = None, duration: Any = None, transit_time: Any = None
-    ) -> LightCurve:
+    def get_transit_model(self, period: Any = None, duration: Any = None, transit_time: Any = None) -> LightCurve:
         """The fitted model at every row of the input, in its flux unit. Arguments as for `get_transit_mask`."""
         fit, photometry = self._measured_at(period, duration, transit_time).fit, self._photometry
-        level = np.average(photometry.flux, weights=self._series.weight) - fit.baseline
+        level = self._mean_flux - fit.baseline
         flux = photometry.scale.restored(level - photometry.dimming(fit))
         return LightCurve(time=photometry.all_times(), flux=flux, label="Transit Model Flux")
 
-    def compute_stats(
-        self, period: Any = None, duration: Any = None, transit_time: Any = None
-    ) -> dict[str, Any]:
+    def compute_stats(self, period: Any = None, duration: Any = None, transit_time: Any = None) -> dict[str, Any]:
         """Every field of `Candidate`, and the keys of lightkurve's BLS statistics. Arguments as for the mask.
 
         As there, ``depth``, ``depth_odd``, ``depth_even``, ``depth_half`` and ``depth_phased`` are pairs
@@ -188,9 +182,9 @@ class TLSPeriodogram(Periodogram):
 
     def interact(self) -> Any:
         """Open the notebook inspector on this light curve, as it is, with these settings."""
-        from .plugin import inspect_periodogram
+        from .search.session import Search
 
-        return inspect_periodogram(self)
+        return Search._from_periodogram(self).interact()
 
     def to_table(self) -> QTable:
         """The per-period arrays as a table."""
@@ -253,11 +247,15 @@ class TLSPeriodogram(Periodogram):
             rows.append(("Caution", "too few periods for the SDE to mean much; go by the S/N"))
         outcome = "nothing significant"
         if candidate:
-            outcome = (
-                "a significant peak" if candidate.is_significant else "nothing significant; best peak below"
-            )
+            outcome = "a significant peak" if candidate.is_significant else "nothing significant; best peak below"
             rows += candidate_rows(candidate)
         return f"TLSPeriodogram{f' of {self.label}' if self.label else ''}: {outcome}", rows
+
+    @property
+    def _mean_flux(self) -> float:
+        if self._series.time is not self._photometry.time:  # a pass of a search, detrended to 1
+            return 1.0
+        return float(self._photometry.flux[0] + self._series.residual[0])
 
     @property
     def _peak(self) -> int:

@@ -72,9 +72,7 @@ class Photometry:
     def in_transit(self, ephemeris: Ephemeris, whole_exposure: bool = True) -> Booleans:
         """For each input row, whether its exposure, or else its middle, is in a transit."""
         timed = np.isfinite(self.all_time)
-        return timed & ephemeris.covers(
-            np.where(timed, self.all_time, 0.0), whole_exposure * self.all_exposure
-        )
+        return timed & ephemeris.covers(np.where(timed, self.all_time, 0.0), whole_exposure * self.all_exposure)
 
     def dimming(self, fit: Fit) -> Floats:
         """The model's drop in flux at each input row."""
@@ -82,16 +80,12 @@ class Photometry:
         return timed * fit.dimming(np.where(timed, self.all_time, 0.0), self.all_exposure)
 
     def all_times(self) -> Time:
-        return self.clock.time(
-            np.ma.masked_invalid(self.all_time) if np.isnan(self.all_time).any() else self.all_time
-        )
+        return self.clock.time(np.ma.masked_invalid(self.all_time) if np.isnan(self.all_time).any() else self.all_time)
 
 
 def _check_kind(lc: Any) -> None:
     if isinstance(lc, FoldedLightCurve) or (isinstance(lc, LightCurve) and not isinstance(lc.time, Time)):
-        raise ValueError(
-            "This light curve is folded, so its times are phases. Search the one it was folded from."
-        )
+        raise ValueError("This light curve is folded, so its times are phases. Search the one it was folded from.")
     if not isinstance(lc, LightCurve):
         raise TypeError(
             f"Expected a lightkurve LightCurve, not {type(lc).__name__}. Make one with "
@@ -125,9 +119,7 @@ def _exposures(time: Floats, order: Integers, exposure_time: Any) -> Floats:
         return exposure
     given = as_array(exposure_time, u.day, "exposure_time")
     if given.shape not in ((), time.shape) or not (np.broadcast_to(given, time.shape)[order] >= 0).all():
-        raise ValueError(
-            f"exposure_time must be one time, or one for each of the {time.size} rows, not below zero."
-        )
+        raise ValueError(f"exposure_time must be one time, or one for each of the {time.size} rows, not below zero.")
     if np.nanmax(given) > 0.5:
         raise ValueError(
             f"An exposure_time of {np.nanmax(given):g} days is too long for a transit search. A plain number "

@@ -26,10 +26,11 @@ def make_prior(series: Series, star: Star) -> Prior:
     return Prior.for_star(star.density, margin, series.typical_exposure)
 
 
-def make_grid(series: Series, settings: Settings) -> Grid:
+def make_grid(series: Series, settings: Settings, span: float | None = None) -> Grid:
+    span = span or series.span
     if settings.period is None:
-        shortest, longest = _period_range(series, settings)
-        step = grids.period_step(series.span, grid_density(settings.star), settings.oversample_factor)
+        shortest, longest = _period_range(span, series.typical_exposure, settings)
+        step = grids.period_step(span, grid_density(settings.star), settings.oversample_factor)
         count = grids.period_count(shortest, longest, step)
         _refuse_if_large(settings, count, 0.0, count * _BYTES_PER_PERIOD)
         period = grids.period_grid(shortest, longest, step)
@@ -45,13 +46,9 @@ def make_grid(series: Series, settings: Settings) -> Grid:
 def chosen_periods(settings: Settings) -> Floats:
     """The user's own grid, in the user's order, within any limits also given."""
     period = np.asarray(settings.period)
-    period = period[
-        (period >= (settings.minimum_period or 0)) & (period <= (settings.maximum_period or np.inf))
-    ]
+    period = period[(period >= (settings.minimum_period or 0)) & (period <= (settings.maximum_period or np.inf))]
     if period.size == 0:
-        raise ValueError(
-            "No value of period lies between minimum_period and maximum_period. Drop the limits."
-        )
+        raise ValueError("No value of period lies between minimum_period and maximum_period. Drop the limits.")
     return period
 
 
@@ -76,26 +73,26 @@ def duration_range(period: Floats, settings: Settings) -> tuple[Floats, Floats]:
     return np.minimum(shortest, longest), longest
 
 
-def _period_range(series: Series, settings: Settings) -> tuple[float, float]:
+def _period_range(span: float, exposure: float, settings: Settings) -> tuple[float, float]:
     transits = settings.minimum_transits or 2
-    longest = settings.maximum_period or series.span / transits
-    if settings.minimum_transits and transits > 1 and longest > series.span / (transits - 1):
+    longest = settings.maximum_period or span / transits
+    if settings.minimum_transits and transits > 1 and longest > span / (transits - 1):
         raise ValueError(
-            f"{transits} transits cannot fit into {series.span:.4g} d of data at maximum_period={longest:g} d. "
+            f"{transits} transits cannot fit into {span:.4g} d of data at maximum_period={longest:g} d. "
             "Lower maximum_period or minimum_transits."
         )
     roche = grids.roche_period(grid_density(settings.star))
-    least = max(4 * series.typical_exposure, 3 * (settings.minimum_duration or 0))
+    least = max(4 * exposure, 3 * (settings.minimum_duration or 0))
     shortest = settings.minimum_period or max(roche, least)
     if shortest < longest:
         return shortest, longest
     if settings.minimum_period:
         raise ValueError(
-            f"minimum_period={shortest:g} d leaves no room for {transits} transits in {series.span:.4g} d of "
+            f"minimum_period={shortest:g} d leaves no room for {transits} transits in {span:.4g} d of "
             "data. Lower it, or set maximum_period."
         )
     raise ValueError(
-        f"The longest period to search ({longest:.4g} d, with {series.span:.4g} d of data) is below the shortest "
+        f"The longest period to search ({longest:.4g} d, with {span:.4g} d of data) is below the shortest "
         f"({shortest:.4g} d, from the star's Roche limit, the cadence and minimum_duration). "
         "Set minimum_period and maximum_period, or give the right star=."
     )

@@ -10,6 +10,7 @@ from .flattening import flattening_damage
 from .periodogram import TLSPeriodogram
 from .photometry import Photometry
 from .progress import reporting
+from .search.session import MAX_CANDIDATES, Search
 from .settings import make_settings, thread_count
 from .star import Star
 from .template import Template
@@ -109,8 +110,39 @@ def to_tls_periodogram(
     return periodogram
 
 
+def search_transits(
+    lc: LightCurve,
+    *,
+    max_candidates: int = MAX_CANDIDATES,
+    progress: bool | Callable[[float], None] = True,
+    **options: Any,
+) -> Search:
+    """Find every signal in a light curve straight from a mission file: detrend, search, vet, mask, repeat.
+
+    Parameters
+    ----------
+    max_candidates
+        Stop after this many detections, false alarms included.
+    progress
+        As for `to_tls_periodogram`; a function sees each pass go from 0 to 1.
+    **options
+        Those of `to_tls_periodogram`, and two more. ``detrend`` is True to choose a window from the
+        durations searched and the star's variability, a window in days, or False to leave the flux alone.
+        ``known_planets`` lists planets to mask first, each a `Candidate` or ``(period, transit_time, duration)``.
+    """
+    return Search(lc, **options).run(max_candidates, progress=progress)
+
+
+def interact_tls(lc: LightCurve, **options: Any) -> Any:
+    """Open the notebook inspector on a new `Search` with these options. Its ``.search`` holds what you decide."""
+    options.pop("progress", None)  # the inspector shows its own
+    return Search(lc, **options).interact()
+
+
 def register() -> None:
     LightCurve.to_tls_periodogram = to_tls_periodogram
+    LightCurve.search_transits = search_transits
+    LightCurve.interact_tls = interact_tls
     original = getattr(LightCurve.to_periodogram, "_without_tls", LightCurve.to_periodogram)
 
     @functools.wraps(original)

@@ -3,7 +3,7 @@
 import difflib
 import os
 from collections.abc import Mapping
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from typing import Any, Literal
 
 import astropy.units as u
@@ -12,7 +12,7 @@ import numpy as np
 from .engine.arrays import Floats
 from .limb_darkening import quadratic_limb_darkening
 from .star import Star
-from .template import DEFAULT_LIMB_DARKENING, Template, named_template
+from .template import DEFAULT_LIMB_DARKENING, TEMPLATE_NAMES, Template, named_template
 from .units import as_array, as_number, positive, whole_number
 
 _NUMBER = u.dimensionless_unscaled
@@ -77,10 +77,27 @@ def make_settings(lc: Any, options: Mapping[str, Any]) -> Settings:
     given = {name: value for name, value in options.items() if value is not None}
     given = _from_bls_names(given)
     reject_unknown(given, [field.name for field in fields(Settings)])
-    star = given.pop("star", None) or Star.from_header(lc)
+    star = _checked_star(given.pop("star")) if "star" in given else Star.from_header(lc)
+    return Settings(star, make_template(given.pop("template", "planet"), star, band_of(lc.meta)), **given)
+
+
+def changed_settings(settings: Settings, options: Mapping[str, Any], band: Literal["kepler", "tess"]) -> Settings:
+    """Here None sets an option back to its default."""
+    defaults = {field.name: field.default for field in fields(Settings)} | {"star": Star(), "template": "planet"}
+    given = _from_bls_names(dict(options))
+    reject_unknown(given, list(defaults))
+    given = {name: defaults[name] if value is None else value for name, value in given.items()}
+    star, old = _checked_star(given.pop("star", settings.star)), settings.template
+    # A named template follows the star's limb darkening.
+    is_named = old.name in TEMPLATE_NAMES and star is not settings.star
+    template = make_template(given.pop("template", old.name if is_named else old), star, band)
+    return replace(settings, star=star, template=template, **given)
+
+
+def _checked_star(star: Any) -> Star:
     if not isinstance(star, Star):
         raise TypeError(f"star must be a tls_lk.Star, such as Star(radius=0.8, mass=0.85), not {star!r}.")
-    return Settings(star, make_template(given.pop("template", "planet"), star, band_of(lc.meta)), **given)
+    return star
 
 
 def band_of(meta: Mapping[str, Any]) -> Literal["kepler", "tess"]:
@@ -110,13 +127,9 @@ def thread_count(threads: Any) -> int:
 def reject_unknown(options: Mapping[str, Any], known: list[str]) -> None:
     for name in options:
         if name not in known:
-            close = difflib.get_close_matches(
-                name, [*known, "mask", "exposure_time", "threads", "progress"], 1
-            )
+            close = difflib.get_close_matches(name, [*known, "mask", "exposure_time", "threads", "progress"], 1)
             meant = _PEER_NAMES.get(name) or (close[0] if close and close[0] != name else None)
-            raise TypeError(
-                f"There is no option {name!r} here." + (f" Did you mean {meant}?" if meant else "")
-            )
+            raise TypeError(f"There is no option {name!r} here." + (f" Did you mean {meant}?" if meant else ""))
 
 
 def _from_bls_names(options: dict[str, Any]) -> dict[str, Any]:
@@ -131,9 +144,7 @@ def _from_bls_names(options: dict[str, Any]) -> dict[str, Any]:
         factor = positive(options.pop("frequency_factor"), _NUMBER, "frequency_factor")
         options.setdefault("oversample_factor", max(Settings.oversample_factor * 10 / factor, 1.0))
     if str(options.pop("time_unit", "day")) not in ("day", "d"):
-        raise ValueError(
-            "time_unit can only be 'day'. Give periods and durations in other units as Quantities."
-        )
+        raise ValueError("time_unit can only be 'day'. Give periods and durations in other units as Quantities.")
     # Both of BLS's objectives rank cells as Δχ² does, and epochs are always polished.
     options.pop("objective", None)
     options.pop("oversample", None)

@@ -173,9 +173,7 @@ def _checked_logg(value: Any) -> float:
         value = math.log10(value.to_value(u.cm / u.s**2))
     logg = as_number(value, u.dimensionless_unscaled, "The star's logg")
     if not -1 < logg < 10:
-        raise ValueError(
-            f"The star's logg must be log10 of gravity in cm/s² (the Sun's is 4.44), not {value}."
-        )
+        raise ValueError(f"The star's logg must be log10 of gravity in cm/s² (the Sun's is 4.44), not {value}.")
     return logg
 
 

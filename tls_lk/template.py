@@ -13,6 +13,7 @@ from .engine.shapes import POSITIONS, LimbDarkening, Shape, orbit_dimming, resam
 from .units import as_array, as_number, positive
 
 DEFAULT_LIMB_DARKENING = (0.4804, 0.1867)
+TEMPLATE_NAMES = ("planet", "grazing", "box")
 _LAW_SIZES = {
     "uniform": 0,
     "linear": 1,
@@ -79,9 +80,7 @@ class Template:
         eccentricity = as_number(eccentricity, _NUMBER, "eccentricity")
         periastron = as_number(periastron, u.deg, "periastron")
         if not 0 <= eccentricity < 1 or a_rs * (1 - eccentricity) <= 1 + rp_rs:
-            raise ValueError(
-                "This orbit touches the star or is unbound. Raise a_rs, or keep 0 ≤ eccentricity < 1."
-            )
+            raise ValueError("This orbit touches the star or is unbound. Raise a_rs, or keep 0 ≤ eccentricity < 1.")
         if impact is not None and inclination is not None:
             raise ValueError("Give impact or inclination, not both.")
         if impact is None:
@@ -98,9 +97,7 @@ class Template:
             dimming = orbit_dimming(phase, rp_rs, a_rs, angle, darkening, eccentricity, periastron)
             hidden = np.flatnonzero(dimming > 1e-14)
             if hidden.size < 2:
-                raise ValueError(
-                    "This planet misses the star. Lower impact, or bring inclination nearer to 90°."
-                )
+                raise ValueError("This planet misses the star. Lower impact, or bring inclination nearer to 90°.")
             phase = np.linspace(phase[max(hidden[0] - 1, 0)], phase[min(hidden[-1] + 1, phase.size - 1)], 513)
         return cls(str(name), Shape.from_dimming(resampled(dimming)), darkening)
 
@@ -137,9 +134,7 @@ class Template:
     ) -> "Template":
         """As `from_array`, from a function that gives the flux for an array of times from −0.5 to 0.5."""
         if not callable(function):
-            raise TypeError(
-                "from_function needs a function of time; for sampled values use Template.from_array."
-            )
+            raise TypeError("from_function needs a function of time; for sampled values use Template.from_array.")
         return cls.from_array(function(POSITIONS.copy()), baseline=baseline, name=name)
 
 
@@ -166,7 +161,7 @@ def _checked_law(law: str, coefficients: Sequence[float]) -> LimbDarkening:
 def named_template(name: str, limb_darkening: tuple[float, float]) -> Template:
     if name == "box":
         return Template(name, Shape.from_dimming(np.ones(POSITIONS.size)))
-    if name not in ("planet", "grazing"):
+    if name not in TEMPLATE_NAMES:
         raise ValueError(f"template must be 'planet', 'grazing', 'box' or a tls_lk.Template, not {name!r}.")
     orbit = Template.from_orbit(impact=0.99 if name == "grazing" else None, limb_darkening=limb_darkening)
     return replace(orbit, name=name)

@@ -5,11 +5,11 @@ from functools import cached_property
 
 import numpy as np
 
-from .engine.arrays import Cells, Ephemeris, Floats, Grid, Series
+from .engine.arrays import Cells, Ephemeris, Grid, Series
 from .engine.exact import search_exact
 from .engine.fast import search_fast
 from .engine.noise import NoiseCurve
-from .engine.ranking import Prior, Ranker
+from .engine.ranking import Ranker
 from .engine.spectrum import Spectrum, make_spectrum
 from .engine.tasks import Progress
 from .plan import make_grid, make_prior, oversampling_of
@@ -22,7 +22,6 @@ class Trials:
     cells: Cells
     flat_chi2: float
     oversampling: float
-    score: Floats | None = None  # of each period's highest-ranking cell, where ranking was asked for
 
     @cached_property
     def spectrum(self) -> Spectrum:
@@ -46,10 +45,11 @@ def run_trials(series: Series, settings: Settings, threads: int, progress: Progr
 
 
 def run_ranked_trials(
-    series: Series, settings: Settings, threads: int, progress: Progress | None
+    series: Series, settings: Settings, threads: int, progress: Progress | None, span: float
 ) -> tuple[Trials, Ranker]:
-    grid = make_grid(series, settings)
-    prior: Prior = make_prior(series, settings.star)
+    """`span` is that of the unmasked data, so that every pass of a search has the same periods."""
+    grid = make_grid(series, settings, span)
+    prior = make_prior(series, settings.star)
     ranker = Ranker(grid.period, prior, NoiseCurve.measure(series, grid.shortest.min(), grid.longest.max()))
     return _run(series, settings, grid, threads, progress, ranker), ranker
 
@@ -68,6 +68,5 @@ def _run(
         if ranker:
             ranker.adopt(cells)
     else:
-        cells = search_fast(series, grid, shape, least_depth, threads, progress, ranker and ranker.observe)
-    score = ranker.cells.gain if ranker else None
-    return Trials(grid, cells, series.chi2, oversampling_of(grid, series, settings), score)
+        cells = search_fast(series, grid, shape, least_depth, threads, progress, ranker.observe if ranker else None)
+    return Trials(grid, cells, series.chi2, oversampling_of(grid, series, settings))

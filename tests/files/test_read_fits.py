@@ -48,9 +48,7 @@ def test_what_lightkurve_writes(tmp_path, kind, time_format, suffix):
     time = Time(Time(DAYS, format="btjd").to_value(time_format), format=time_format, scale="tdb")
     telescope = {lk.TessLightCurve: "TESS", lk.KeplerLightCurve: "Kepler"}.get(kind, "other")
     saved = kind(time=time, flux=FLUX * u.electron / u.s, flux_err=FLUX / 4 * u.electron / u.s)
-    saved.meta.update(
-        TELESCOP=telescope, MISSION=telescope, TARGETID=1, LABEL="star", CHANNEL=1, RA=1.0, DEC=1.0
-    )
+    saved.meta.update(TELESCOP=telescope, MISSION=telescope, TARGETID=1, LABEL="star", CHANNEL=1, RA=1.0, DEC=1.0)
     saved["quality"] = np.zeros(len(saved), dtype=np.int32)
     path = tmp_path / f"star.{suffix}"
     {"fits": saved.to_fits, "csv": saved.to_csv}.get(suffix, saved.write)(path)

@@ -122,9 +122,7 @@ def test_times_that_make_no_sense(read_lines, times, option, message):
     ],
 )
 def test_magnitudes_become_relative_flux(read_lines, header, option):
-    curve = read_lines(
-        header, "1.5,10,0.01", "2.5,12.5,0.01", "3.5,10,0.02", "4.5,99.99,99.99", flux_unit=option
-    )
+    curve = read_lines(header, "1.5,10,0.01", "2.5,12.5,0.01", "3.5,10,0.02", "4.5,99.99,99.99", flux_unit=option)
     assert curve.flux.unit == u.dimensionless_unscaled
     assert_allclose(curve.flux.value, [1, 0.1, 1, np.nan])
     assert_allclose(curve.flux_err.value, [0.00921034, 0.000921034, 0.01842068, np.nan], rtol=1e-6)

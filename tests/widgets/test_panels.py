@@ -33,9 +33,7 @@ def panels(sent):
 def test_an_update_is_one_message_with_clean_binary_columns(panels, sent):
     x = np.arange(5000, dtype=">f8")[::2]
     y = Masked(np.ones(2500, ">f4") * u.m, mask=x == 2)
-    revision = panels.update(
-        data={"points": {"x": x, "y": y}}, x_ranges={"fold": (0, 9)}, titles={"fold": "b"}
-    )
+    revision = panels.update(data={"points": {"x": x, "y": y}}, x_ranges={"fold": (0, 9)}, titles={"fold": "b"})
     [(message, buffers)] = sent
     assert revision == message["revision"] == 1
     assert len(json.dumps(message)) < 2000

@@ -54,9 +54,7 @@ def make_bank(shape: Shape, shortest: float, longest: float, exposure: float) ->
     edges = (np.arange(SCAN_TAPS + 1) - SCAN_TAPS / 2) * (bin_size * 2.0 ** (octave[1::2, None] + 1))
     scan = _binned(shape, edges, duration[1::2, None], blur).reshape(octaves, SCANS_PER_OCTAVE, SCAN_TAPS)
     squared = scan**2
-    return Bank(
-        duration, width / bin_size, level, polish, scan, squared, (scan.sum(-1) / squared.sum(-1)) ** 2
-    )
+    return Bank(duration, width / bin_size, level, polish, scan, squared, (scan.sum(-1) / squared.sum(-1)) ** 2)
 
 
 def _binned(shape: Shape, edges: Floats, duration: Floats, blur: float) -> Singles:

@@ -34,9 +34,7 @@ class Events(NamedTuple):
     def mean_depth(self, chosen: Booleans) -> tuple[float, float]:
         """The depth of some of the events, with its white-noise error; infinite if none was observed."""
         weight = self.weight[chosen].sum()
-        return (
-            (float(self.signal[chosen].sum() / weight), float(weight**-0.5)) if weight > 0 else (0.0, np.inf)
-        )
+        return (float(self.signal[chosen].sum() / weight), float(weight**-0.5)) if weight > 0 else (0.0, np.inf)
 
     @property
     def first_seen(self) -> int:
@@ -51,9 +49,7 @@ def measure_events(series: Series, fit: Fit) -> Events:
     template = fit.shape.sample(ephemeris, time, exposure)
     numbers = ephemeris.number(time)
     first = min(np.ceil((series.time[0] - ephemeris.epoch) / ephemeris.period), numbers.min(initial=2**62))
-    last = max(
-        np.floor((series.time[-1] - ephemeris.epoch) / ephemeris.period), numbers.max(initial=-(2**62))
-    )
+    last = max(np.floor((series.time[-1] - ephemeris.epoch) / ephemeris.period), numbers.max(initial=-(2**62)))
     number = np.arange(int(first), max(int(last), int(first)) + 1)
 
     def total(values: Floats | Booleans) -> Floats:
@@ -84,10 +80,7 @@ def _find_observed(time: Floats, exposure: float, period: Floats, cells: Cells, 
         near, nearest = max(cells.duration[row] / 6, exposure / 2), np.inf
         point = 0
         while point < time.size and nearest > near:
-            centre = (
-                cells.epoch[row]
-                + np.floor((time[point] - cells.epoch[row]) / period[row] + 0.5) * period[row]
-            )
+            centre = cells.epoch[row] + np.floor((time[point] - cells.epoch[row]) / period[row] + 0.5) * period[row]
             if abs(time[point] - centre) < nearest:
                 nearest, epochs[row] = abs(time[point] - centre), centre
             ahead = centre if time[point] < centre else centre + period[row]

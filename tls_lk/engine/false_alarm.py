@@ -35,9 +35,7 @@ def false_alarm_probability(series: Series, grid: Grid, prior: Prior, score: flo
     parts = min(_PERIOD_PARTS, grid.period.size)
     rows = ((np.arange(parts) + 0.5) * grid.period.size / parts).astype(np.int64)
     period, shortest, longest = (column[rows, None] for column in grid)
-    spacing = (
-        grid.period[np.minimum(rows + 1, grid.period.size - 1)] - grid.period[np.maximum(rows - 1, 0)]
-    ) / 2
+    spacing = (grid.period[np.minimum(rows + 1, grid.period.size - 1)] - grid.period[np.maximum(rows - 1, 0)]) / 2
     log_range = np.log(longest / shortest)
     duration = shortest * np.exp(log_range * (np.arange(_DURATION_PARTS) + 0.5) / _DURATION_PARTS)
 

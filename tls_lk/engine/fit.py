@@ -40,9 +40,7 @@ class Fit(NamedTuple):
     def safe_ephemeris(self) -> Ephemeris:
         """Widened for masking, by what the errors leave open."""
         doubt = 2 * self.errors.duration + 4 * self.errors.epoch
-        return self.ephemeris._replace(
-            duration=self.ephemeris.duration + min(doubt, 0.3 * self.ephemeris.duration)
-        )
+        return self.ephemeris._replace(duration=self.ephemeris.duration + min(doubt, 0.3 * self.ephemeris.duration))
 
     def dimming(self, time: Floats, exposure: Floats) -> Floats:
         return self.depth * self.shape.sample(self.ephemeris, time, exposure)
@@ -89,9 +87,7 @@ class Fitter:
             step = np.linalg.solve(curvature + damping * np.diag(np.diag(curvature)), gradient)
             if step @ gradient < 0.01:
                 break
-            _, shift, drift, stretch = step / max(
-                1, max(abs(step[1]), abs(step[2]) * cycles, abs(step[3])) / reach
-            )
+            _, shift, drift, stretch = step / max(1, max(abs(step[1]), abs(step[2]) * cycles, abs(step[3])) / reach)
             period, epoch, duration = best.ephemeris
             moved = Ephemeris(period + drift, epoch + shift, min(max(duration + stretch, shortest), longest))
             trial = self._try(shape, moved)
@@ -106,15 +102,11 @@ class Fitter:
     def _try(self, shape: Shape, ephemeris: Ephemeris) -> _Trial:
         sums = np.zeros((4, 7))
         period, epoch, duration = map(float, ephemeris)
-        _sum_products(
-            self.series, self._longest_exposure, shape, min(period, _NO_PERIOD), epoch, duration, sums
-        )
+        _sum_products(self.series, self._longest_exposure, shape, min(period, _NO_PERIOD), epoch, duration, sums)
         moments = sums[:, :4] - sums[:, 4, None] * sums[:, 4] / self._total
         denominator = max(moments[0, 0], sums[0, 0] / 4) + self._least_weight
         depth = max(sums[0, 5], 0.0) / denominator
-        return _Trial(
-            Ephemeris(period, epoch, duration), depth, depth * sums[0, 5], moments, sums[:, 5], sums
-        )
+        return _Trial(Ephemeris(period, epoch, duration), depth, depth * sums[0, 5], moments, sums[:, 5], sums)
 
     def _centred(self, shape: Shape, trial: _Trial) -> _Trial:
         """Move the epoch to the middle of the observed events, where it is independent of the period."""
@@ -129,9 +121,7 @@ class Fitter:
         period, _, duration = trial.ephemeris
         scale = np.array([1.0, trial.depth, trial.depth, trial.depth])
         widths = np.array([1.0, duration, min(period, self.series.span), duration])
-        return np.asarray(
-            trial.moments * scale * scale[:, None] * (1 + 1e-9 * np.eye(4)) + np.diag(widths**-2.0)
-        )
+        return np.asarray(trial.moments * scale * scale[:, None] * (1 + 1e-9 * np.eye(4)) + np.diag(widths**-2.0))
 
     def _result(self, shape: Shape, trial: _Trial) -> Fit:
         errors = Errors(*np.sqrt(np.abs(np.diag(np.linalg.inv(self._curvature(trial))))).tolist())

@@ -40,9 +40,7 @@ def bin_series(series: Series, bin_size: float, padding: int, unit: float) -> Bi
 
 
 @kernel
-def _accumulate(
-    series: Series, per_day: float, padding: int, unit: float, bins: Bins, filled: Integers
-) -> None:
+def _accumulate(series: Series, per_day: float, padding: int, unit: float, bins: Bins, filled: Integers) -> None:
     for point in range(series.time.size):
         # The nudge keeps points that lie on an edge in one bin, whatever the zero of time.
         index = padding + int((series.time[point] - series.time[0]) * per_day + 1e-3)
@@ -94,10 +92,7 @@ def find_rows(
     count = 0
     for row in range(first, stop):
         start = int(origin + row * period + 0.5)
-        if (
-            binned.first - length < start <= binned.last
-            and binned.filled[start + length] > binned.filled[start]
-        ):
+        if binned.first - length < start <= binned.last and binned.filled[start + length] > binned.filled[start]:
             starts[count] = start
             count += 1
     return count

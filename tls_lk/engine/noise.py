@@ -51,9 +51,7 @@ class NoiseMeter:
         count = int(np.clip(3 * self._observed[-1] / width, 8, _MOST_WINDOWS))
         count = min(max(count, 2000), self._start.size)
         marks = (np.arange(count) + 0.4142) * (self._observed[-1] / count)
-        signal, weight = self._boxes.sums(
-            self._start[np.searchsorted(self._observed, marks)] + width / 2, width
-        )
+        signal, weight = self._boxes.sums(self._start[np.searchsorted(self._observed, marks)] + width / 2, width)
         variance = robust_scatter(signal / np.sqrt(weight)) ** 2
         # Sliding windows hold half as much again as would fit side by side.
         windows = float(np.clip(1.5 * self._observed[-1] / width, 1.0, count))

@@ -77,9 +77,7 @@ def _fit_step(
         mismatch = max(fit.depth, 1e-12) / dimming[CELLS // 2]
         rp_rs = float(np.clip(rp_rs * mismatch ** (1 / power), *_RP_RS_RANGE))
         rp_rs_error = min(rp_rs * fit.errors.depth / max(fit.depth, 1e-12) / power, 1.0)
-        fit = fit._replace(
-            rp_rs=rp_rs, impact=grazing * (1 + rp_rs), errors=fit.errors._replace(rp_rs=rp_rs_error)
-        )
+        fit = fit._replace(rp_rs=rp_rs, impact=grazing * (1 + rp_rs), errors=fit.errors._replace(rp_rs=rp_rs_error))
         if abs(mismatch - 1) < 0.1 or rp_rs in _RP_RS_RANGE:
             break
     return fit

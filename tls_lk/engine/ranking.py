@@ -50,9 +50,7 @@ class Ranker:
     def score(self, gain: Floats | float, period: Floats | float, duration: Floats | float) -> Floats:
         return gain / (2 * self.noise.at(duration) ** 2) + self.prior.log_odds(period, duration)
 
-    def observe(
-        self, rows: slice, durations: Floats, gains: Singles, epochs: Callable[[Integers], Floats]
-    ) -> None:
+    def observe(self, rows: slice, durations: Floats, gains: Singles, epochs: Callable[[Integers], Floats]) -> None:
         scores = self.score(gains.astype(np.float64), self.period[rows, None], durations)
         scores[gains == 0] = -np.inf
         columns = scores.argmax(axis=1)

@@ -63,9 +63,7 @@ def exposed(shape: Shape, offset: float, exposure: float, duration: float) -> fl
     """The mean dimming during one exposure, whose middle is `offset` after the event's."""
     width = max(exposure / duration, SHORTEST_EXPOSURE)
     middle = offset / duration
-    return (
-        height_and_area(shape, middle + width / 2)[1] - height_and_area(shape, middle - width / 2)[1]
-    ) / width
+    return (height_and_area(shape, middle + width / 2)[1] - height_and_area(shape, middle - width / 2)[1]) / width
 
 
 @kernel

@@ -28,9 +28,7 @@ def make_spectrum(gain: Floats, flat_chi2: float, oversampling: float) -> Spectr
     window = round(_MEDIAN_WINDOW * oversampling) // 2 * 2 + 1
     if gain.size > 2 * window:
         sde = _standardised(raw_sde - median_filter(raw_sde, window, mode="reflect"))
-    return Spectrum(
-        chi2, signal_residue, raw_sde, sde, gain.size >= _FEWEST_INDEPENDENT_PERIODS * oversampling
-    )
+    return Spectrum(chi2, signal_residue, raw_sde, sde, gain.size >= _FEWEST_INDEPENDENT_PERIODS * oversampling)
 
 
 def _standardised(values: Floats) -> Floats:

@@ -156,8 +156,6 @@ def sweep(
         if gains[winner] > 0:
             if centre < 0.8 * bank.width[step]:
                 centre += period
-            gain, depth, step, centre = polish(
-                profile, levels, length, bank, steps, step, centre, total, least_depth
-            )
+            gain, depth, step, centre = polish(profile, levels, length, bank, steps, step, centre, total, least_depth)
         best.gain[index], best.depth[index] = gain, depth if gain > 0 else 0.0
         best.duration[index], best.epoch[index] = bank.duration[step], centre

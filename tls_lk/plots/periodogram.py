@@ -36,14 +36,10 @@ def plot_spectrum(
                 place = multiple * peak if is_period else 1 / (multiple * peak)
                 place = place.to_value(unit or (u.day if is_period else 1 / u.day))
                 if multiple == 1:
-                    ax.axvline(
-                        place, color=BLUE, alpha=0.35, lw=4, label=f"{peak.value:.5g} d and its harmonics"
-                    )
+                    ax.axvline(place, color=BLUE, alpha=0.35, lw=4, label=f"{peak.value:.5g} d and its harmonics")
                 else:
                     ax.axvline(place, color=BLUE, alpha=0.6, lw=1, ls=":")
-        Periodogram.plot(
-            periodogram, "linear", ax, xlabel, ylabel or "SDE", title, style, view, unit, **line_options
-        )
+        Periodogram.plot(periodogram, "linear", ax, xlabel, ylabel or "SDE", title, style, view, unit, **line_options)
         if scale == "log":  # of the period alone, since the SDE goes below zero
             ax.set_xscale("log")
     return ax

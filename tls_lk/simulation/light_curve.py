@@ -107,9 +107,7 @@ def simulate(
         raise ValueError(f"A rotation_period of {rotation_period:g} d is too short; plain numbers are days.")
 
     planets = tuple(
-        replace(planet, transit_time=draw * min(planet.period, days[-1]))
-        if planet.transit_time is None
-        else planet
+        replace(planet, transit_time=draw * min(planet.period, days[-1])) if planet.transit_time is None else planet
         for planet, draw in zip(planets, epoch_rng.random(len(planets)), strict=True)
     )
     flux = np.ones(days.size)
@@ -143,9 +141,7 @@ def simulate(
 def _as_planets(planets: Any) -> tuple[Planet, ...]:
     several = tuple(planets) if np.iterable(planets) else (planets,)
     if not all(isinstance(planet, Planet) for planet in several):
-        raise TypeError(
-            f"planets must be a Planet(period, rp_rs), a list of them, or [] for none, not {planets!r}."
-        )
+        raise TypeError(f"planets must be a Planet(period, rp_rs), a list of them, or [] for none, not {planets!r}.")
     return several
 
 

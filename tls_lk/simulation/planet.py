@@ -67,9 +67,7 @@ class Planet:
         for name, limit in limits.items():
             values[name] = as_number(getattr(self, name), plain, f"The planet's {name}")
             if not 0 <= values[name] < limit:
-                raise ValueError(
-                    f"The planet's {name} must be at least 0 and below {limit:g}, not {values[name]:g}."
-                )
+                raise ValueError(f"The planet's {name} must be at least 0 and below {limit:g}, not {values[name]:g}.")
         for name, value in values.items():
             object.__setattr__(self, name, value)
 

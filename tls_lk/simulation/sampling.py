@@ -41,9 +41,7 @@ def per_point(value: Any, unit: u.UnitBase, name: str, count: int) -> NDArray[np
     """One value for all points or one for each, none of them negative."""
     values = as_array(value, unit, name)
     if values.shape not in ((), (count,)):
-        raise ValueError(
-            f"{name} must be one number or one for each of the {count} times, not {values.size}."
-        )
+        raise ValueError(f"{name} must be one number or one for each of the {count} times, not {values.size}.")
     if not (np.isfinite(values) & (values >= 0)).all():
         raise ValueError(f"{name} must be finite and not negative.")
     return np.broadcast_to(values, count)

@@ -161,14 +161,10 @@ class BokehPanels(anywidget.AnyWidget):
     def _new_home(self, figure: str, axis: str, interval: Interval) -> list[Change]:
         model = getattr(self.find(figure, Plot), f"{axis}_range")
         if not isinstance(model, Range1d):
-            raise ValueError(
-                f"The {axis} range of {figure!r} is automatic. Make it with {axis}_range=(0, 1)."
-            )
+            raise ValueError(f"The {axis} range of {figure!r} is automatic. Make it with {axis}_range=(0, 1).")
         start, end = map(float, interval)
         if not math.isfinite(end - start) or start == end:
-            raise ValueError(
-                f"The {axis} range of {figure!r} needs two different finite ends, not {interval}."
-            )
+            raise ValueError(f"The {axis} range of {figure!r} needs two different finite ends, not {interval}.")
         values = {"start": start, "end": end, "reset_start": start, "reset_end": end}
         return [Change(model, *item) for item in values.items()]
 

@@ -53,12 +53,7 @@ def is_missing(cell: str) -> bool:
 def is_value(cell: str) -> bool:
     """Whether the cell is a number, with either decimal mark, or a date or a time of day."""
     cell = plain(cell)
-    return bool(
-        NUMBER["."].fullmatch(cell)
-        or NUMBER[","].fullmatch(cell)
-        or DATE.match(cell)
-        or CLOCK.fullmatch(cell)
-    )
+    return bool(NUMBER["."].fullmatch(cell) or NUMBER[","].fullmatch(cell) or DATE.match(cell) or CLOCK.fullmatch(cell))
 
 
 def is_words(cell: str) -> bool:
@@ -78,7 +73,6 @@ def decimal_mark(cells: Iterable[str]) -> str:
             undecided = undecided or cell
     if undecided and not any(votes.values()):
         raise ValueError(
-            f"the comma in {undecided!r} may mark decimals or thousands. "
-            "Say which with decimal=',' or decimal='.'."
+            f"the comma in {undecided!r} may mark decimals or thousands. Say which with decimal=',' or decimal='.'."
         )
     return "," if votes[","] > votes["."] else "."

@@ -82,8 +82,7 @@ def error_of(flux: Field, columns: list[Field]) -> Field | None:
     loose = [
         column
         for column in errors
-        if set(column.heading.stem) <= own | kind
-        and (not column.heading.stem or column.heading.stem not in stems)
+        if set(column.heading.stem) <= own | kind and (not column.heading.stem or column.heading.stem not in stems)
     ]
     after = [column for column in loose if column.position > flux.position]
     return next(iter(same or after or loose), None)

@@ -87,9 +87,7 @@ def read(
     file = local_file(path)
     try:
         source = inspect(file, options.max_bytes)
-        curve = (
-            assemble(read_text(source, options), options) if source.encoding else read_fits(source, options)
-        )
+        curve = assemble(read_text(source, options), options) if source.encoding else read_fits(source, options)
     except ValueError as error:
         raise ValueError(f"Cannot read {file}: {error}") from error
     names = (curve.meta.get(key) for key in ("LABEL", "OBJECT", "object", "STAR_ID"))

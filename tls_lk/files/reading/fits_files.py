@@ -65,9 +65,7 @@ def _reported_as_damage() -> Iterator[None]:
         raise
     except Exception as error:  # a damaged header can raise nearly anything
         cause = error.__cause__ or error
-        raise ValueError(
-            f"it is not readable as FITS ({cause!r:.200}). Download or write it again."
-        ) from error
+        raise ValueError(f"it is not readable as FITS ({cause!r:.200}). Download or write it again.") from error
 
 
 def _product(hdus: fits.HDUList) -> str | None:
@@ -121,18 +119,14 @@ def _promise(hdu: Any, options: Options) -> tuple[bool, int]:
 
 def _sheet(primary: fits.Header, hdu: Any) -> Sheet:
     # Only astropy's own Time columns are left to it: it would misread the missions' reference dates.
-    has_time_pairs = any(
-        column.format == "2D" and understand(column.name).role == "time" for column in hdu.columns
-    )
+    has_time_pairs = any(column.format == "2D" and understand(column.name).role == "time" for column in hdu.columns)
     table = Table.read(hdu, format="fits", astropy_native=has_time_pairs)
     if len(table) == 1 and not has_time_pairs:
         # Some archives store each column as one long vector in a single row.
         vectors = [column for column in table.itercols() if column.ndim == 2]
         longest = max((column.shape[1] for column in vectors), default=0)
         if longest:
-            table = Table(
-                [column.reshape(-1) for column in vectors if column.size == longest], meta=table.meta
-            )
+            table = Table([column.reshape(-1) for column in vectors if column.size == longest], meta=table.meta)
     sheet = Sheet.from_table(table)
     units = {column.name: column.unit or "" for column in hdu.columns}
     for column in sheet.fields:

@@ -49,9 +49,7 @@ def read_fluxes(
     if flux_unit is not None:
         unit = parse_unit(flux_unit)
         if unit is None:
-            raise ValueError(
-                f"flux_unit must be 'mag', 'relative', 'ppm' or another unit, not {flux_unit!r}."
-            )
+            raise ValueError(f"flux_unit must be 'mag', 'relative', 'ppm' or another unit, not {flux_unit!r}.")
     else:
         unit = _stated_unit(flux) or _unit_by_values(flux, values)
     error_unit = _stated_unit(flux_err) if flux_err else None
@@ -75,9 +73,7 @@ def _stated_unit(column: Field) -> u.UnitBase | None:
         # The V of 'mag (V)' is a filter, not volts.
         if unit is not None and (len(text) > 1 or text == "%"):
             return unit
-    found = re.search(
-        r"(?<![a-z])(ppm|ppt|percent|pct|mmag)(?![a-z])|%", plain(f"{column.name} {column.unit}")
-    )
+    found = re.search(r"(?<![a-z])(ppm|ppt|percent|pct|mmag)(?![a-z])|%", plain(f"{column.name} {column.unit}"))
     if found:
         return UNIT_NAMES[found[0]]
     return u.mag if "mag" in words(column.name) or column.heading.role == "mag" else None
@@ -94,9 +90,7 @@ def _unit_by_values(flux: Field, values: NDArray[np.float64]) -> u.UnitBase:
     return u.dimensionless_unscaled
 
 
-def _from_magnitudes(
-    magnitudes: NDArray[np.float64], errors: NDArray[np.float64]
-) -> tuple[u.Quantity, u.Quantity]:
+def _from_magnitudes(magnitudes: NDArray[np.float64], errors: NDArray[np.float64]) -> tuple[u.Quantity, u.Quantity]:
     magnitudes = np.where(np.abs(magnitudes) < NO_MAGNITUDE, magnitudes, np.nan)
     if np.isnan(magnitudes).all():
         raise ValueError("its values are too large to be magnitudes. Give the right flux_unit.")

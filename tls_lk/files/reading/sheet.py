@@ -120,9 +120,7 @@ class Sheet:
             values[row] = number
         # A lone '1,001' among values near 1 has the wrong decimal mark; it is not a thousand and one.
         if grouped and np.nanmedian(np.abs(values)) < 100:
-            raise self.bad_cell(
-                column, grouped[0], f"mixes decimal marks. Write {self.decimal!r} throughout."
-            )
+            raise self.bad_cell(column, grouped[0], f"mixes decimal marks. Write {self.decimal!r} throughout.")
         return values
 
 

@@ -100,9 +100,7 @@ def _check_lines(chunk: bytes, unfinished: int) -> int:
     """Refuse an overlong line; return the length of the line that `chunk` leaves unfinished."""
     ends = [end for end in (chunk.find(b"\n"), chunk.find(b"\r")) if end >= 0]
     if unfinished + min(ends, default=len(chunk)) > MAX_LINE_BYTES:
-        raise ValueError(
-            f"it has a line longer than {MAX_LINE_BYTES:,} bytes. Save it with one measurement to a line."
-        )
+        raise ValueError(f"it has a line longer than {MAX_LINE_BYTES:,} bytes. Save it with one measurement to a line.")
     if not ends:
         return unfinished + len(chunk)
     return len(chunk) - 1 - max(chunk.rfind(b"\n"), chunk.rfind(b"\r"))
@@ -111,8 +109,7 @@ def _check_lines(chunk: bytes, unfinished: int) -> int:
 def _text_encoding(head: bytes) -> str:
     if head.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
         raise ValueError(
-            "it is a spreadsheet or a zip archive. "
-            "Save the sheet as CSV, or unpack the archive, and read that."
+            "it is a spreadsheet or a zip archive. Save the sheet as CSV, or unpack the archive, and read that."
         )
     encoding = _guess_encoding(head)
     text = head[:8192].decode(encoding, errors="replace")

@@ -27,9 +27,7 @@ def read_text(source: Source, options: Options) -> Sheet:
     with source.open_text() as stream:
         head = list(islice(stream, HEAD_LINES))
         # A long preamble must not crowd the data out of the sample.
-        while sum(map(is_comment, head[-HEAD_LINES:])) > HEAD_LINES // 2 and (
-            more := list(islice(stream, HEAD_LINES))
-        ):
+        while sum(map(is_comment, head[-HEAD_LINES:])) > HEAD_LINES // 2 and (more := list(islice(stream, HEAD_LINES))):
             head += more
         if standard := _standard_format(head):
             return _read_with_astropy([*head, *stream], standard)
@@ -54,9 +52,7 @@ def read_text(source: Source, options: Options) -> Sheet:
     if not frames:
         raise ValueError("it holds no rows of data. Check the export or download that made it.")
     fields = [
-        Field(
-            position, names[position], units[position], np.concatenate([frame[position] for frame in frames])
-        )
+        Field(position, names[position], units[position], np.concatenate([frame[position] for frame in frames]))
         for position in range(layout.width)
     ]
     name = object_name(preamble)
@@ -69,12 +65,7 @@ def _standard_format(head: list[str]) -> str | None:
         return "ecsv"
     table = [line for line in head if line.strip() and not line.startswith("\\")]
     # IPAC has bars around its names only; a Markdown table has them in every row.
-    if (
-        table
-        and table[0].startswith("|")
-        and sum("|" in line for line in table) <= 4
-        and "|" not in table[-1]
-    ):
+    if table and table[0].startswith("|") and sum("|" in line for line in table) <= 4 and "|" not in table[-1]:
         return "ipac"
     return None
 

@@ -30,9 +30,7 @@ STEPS_PER_DAY = {
 SUBTRACTED = re.compile(r"(?<![\d.])(2,?4\d\d,?\d{3}(?:\.\d+)?|2\.4\d*e\+?0?6)(?!\d)")
 # From 1858 to 2132, and from 1900 to 2100.
 JD_RANGE, MJD_RANGE = (2.4e6, 2.5e6), (15020, 88070)
-FORMATS = (
-    "'bjd', 'jd', 'mjd', 'bkjd', 'btjd', 'bjd-2450000', 'days', 'hours', 'seconds', 'unix', 'dmy' or 'mdy'"
-)
+FORMATS = "'bjd', 'jd', 'mjd', 'bkjd', 'btjd', 'bjd-2450000', 'days', 'hours', 'seconds', 'unix', 'dmy' or 'mdy'"
 
 
 @dataclass(frozen=True)
@@ -61,19 +59,13 @@ def read_times(sheet: Sheet, column: Field, clock: Field | None, time_format: st
     if column.mostly_matches(cells.DATE.match) or "%" in (time_format or ""):
         stamps = dates.parse_dates(sheet, column, clock, time_format)
         _keep_timed(sheet, column, stamps.notna().to_numpy())
-        return dates.as_time(
-            stamps.dropna(), given.scale or stated.scale or _header_scale(sheet.meta) or "utc"
-        )
+        return dates.as_time(stamps.dropna(), given.scale or stated.scale or _header_scale(sheet.meta) or "utc")
     if column.mostly_matches(cells.CLOCK.fullmatch):
-        raise ValueError(
-            f"column {column} has times of day but no dates. Add dates, or choose a time_column."
-        )
+        raise ValueError(f"column {column} has times of day but no dates. Add dates, or choose a time_column.")
     values = sheet.numbers(column)
     timed = np.isfinite(values)
     _keep_timed(sheet, column, timed)
-    claim = _combined(
-        given, stated, _header_claim(sheet.meta) if words(column.name) == ("time",) else Claim()
-    )
+    claim = _combined(given, stated, _header_claim(sheet.meta) if words(column.name) == ("time",) else Claim())
     return _from_numbers(values[timed], claim, given, sheet.meta)
 
 

@@ -1,0 +1,57 @@
+"""Look for a second dip at any other phase."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from .arrays import Ephemeris, Series
+from .boxes import BoxFilter
+from .fit import Fit, Fitter
+from .noise import robust_scatter
+
+_CLEARANCE = 1.2  # durations from the primary, centre to centre
+_MOST_PHASES = 200_000
+
+
+class OtherPhases(NamedTuple):
+    """What the fold holds away from the transit. Heights are signal to white noise."""
+
+    secondary: Fit | None
+    secondary_phase: float
+    third_dip: float
+    brightening: float
+    scatter: float  # of the heights: 1 for white noise
+    trials: float
+
+
+def scan_other_phases(leftover: Series, fit: Fit) -> OtherPhases:
+    period, epoch, duration = fit.ephemeris
+    width = max(0.9 * duration, leftover.typical_exposure)
+    outside = ~fit.ephemeris.covers(leftover.time, leftover.exposure)
+    length = period if np.isfinite(period) else leftover.span + 2 * max(abs(epoch), duration)
+    phase = (leftover.time[outside] - epoch) % length
+    order = np.argsort(phase)
+    boxes = BoxFilter(Series(phase[order], *(column[outside][order] for column in leftover[1:])))
+    clearance = _CLEARANCE * max(duration, width)
+    centres = np.arange(clearance, length - clearance, max(width / 6, length / _MOST_PHASES))
+    signal, weight = boxes.sums(centres, width)
+    if np.count_nonzero(weight) < 6:
+        return OtherPhases(None, 0.0, 0.0, 0.0, 1.0, 1.0)
+    centres, height = centres[weight > 0], fit.shape.sign * signal[weight > 0] / np.sqrt(weight[weight > 0])
+    best = centres[height.argmax()]
+    rest = height[np.abs(centres - best) > clearance]
+    rest = rest if rest.size else np.zeros(1)
+
+    away = Series(*(column[outside] for column in leftover))
+    away = away._replace(residual=away.residual - np.average(away.residual, weights=away.weight))
+    secondary = None
+    if np.isfinite(period):
+        # An eccentric orbit's secondary may last longer or shorter, but it keeps the period.
+        fitter = Fitter(away)
+        starts = [
+            Ephemeris(period, epoch + best + shift * width, stretch * duration)
+            for shift in (-0.08, 0.0, 0.08)
+            for stretch in (0.7, 1.0, 1.4)
+        ]
+        secondary = fitter.at(fit.shape, max(starts, key=lambda start: fitter.gain(fit.shape, start)))
+    return OtherPhases(secondary, best / length, rest.max(), -rest.min(), robust_scatter(rest), height.size / 6)

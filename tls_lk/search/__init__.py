@@ -1,0 +1,1 @@
+"""The iterative search: detrend, search, refit, vet, mask, and again."""

@@ -1,0 +1,72 @@
+"""From a rough ephemeris to a vetted detection: detrend around it, refit, vet, and decide what to mask."""
+
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from ..engine.arrays import Ephemeris
+from ..engine.noise import Noise
+from ..measurement import Measurement, make_candidate, measure, score_and_probability
+from ..observations import Observations
+from ..vetting.binary import secondary_eclipse
+from ..vetting.evidence import FALSE_ALARM, VARIABILITY, Evidence
+from ..vetting.verdict import vet
+from .flat import Flat, flatten
+from .state import Cleaning, Detection, Pass
+
+_SPARED_DURATIONS = 1.3
+_MASKED_DURATIONS = 1.4
+_MOST_REFITS = 3
+
+
+class Examined(NamedTuple):
+    found: Measurement  # in the light curve as searched
+    measured: Measurement  # after detrending around it
+    flat: Flat
+
+
+def widened(ephemeris: Ephemeris, durations: float) -> Ephemeris:
+    return ephemeris._replace(duration=min(durations * ephemeris.duration, 0.6 * ephemeris.period))
+
+
+def refit(observations: Observations, source: Pass, cleaning: Cleaning, flat: Flat, start: Ephemeris) -> Examined:
+    """`flat` is the light curve under `cleaning`."""
+    found = measured = measure(flat.series, source.settings, start)
+    if cleaning.window is None or found.fit.gain <= 0:
+        return Examined(found, measured, flat)
+    for _ in range(_MOST_REFITS):
+        spared = widened(measured.fit.ephemeris, _SPARED_DURATIONS)
+        flat = flatten(observations, cleaning, (spared,))
+        measured = measure(flat.series, source.settings, measured.template_fit.ephemeris)
+        if measured.fit.ephemeris.duration < 0.9 * spared.duration:
+            break
+    # A trend that bridges the transit no longer eats it, but is that much less certain there.
+    bridged = min(0.8 * spared.duration / cleaning.window, 0.6)
+    noise = Noise(measured.noise.factor / (1 - bridged), measured.noise.windows)
+    return Examined(found, measured._replace(noise=noise), flat)
+
+
+def conclude(observations: Observations, source: Pass, examined: Examined, key: int) -> Detection:
+    found, measured, flat = examined
+    candidate = make_candidate(measured, source.trials, source.settings, observations.photometry.clock)
+    # Only the light curve as searched can say how surprising the signal is.
+    score, probability = score_and_probability(found, source.trials, source.settings)
+    candidate = replace(candidate, score=score, false_alarm_probability=probability)
+    evidence = Evidence(candidate, found, measured, flat.points, observations, source.settings)
+    candidate, ephemeris = vet(evidence), measured.fit.ephemeris
+    secondary = evidence.other_phases.secondary
+    if candidate.verdict == VARIABILITY and np.isfinite(ephemeris.period):
+        is_wave = any(check.name == "sinusoid" and not check.passed for check in candidate.checks)
+        if is_wave:  # masking a wave's troughs would leave its flanks to be found next
+            return Detection(key, candidate, source, (), (ephemeris.period,), secondary)
+    if candidate.verdict in (FALSE_ALARM, VARIABILITY):
+        return Detection(key, candidate, source, (found.fit.safe_ephemeris,), (), secondary)
+    eclipses = (measured.fit.safe_ephemeris, secondary_eclipse(evidence))
+    hidden = tuple(widened(eclipse, _MASKED_DURATIONS) for eclipse in eclipses if eclipse)
+    return Detection(key, candidate, source, hidden, (), secondary)
+
+
+def examine(observations: Observations, source: Pass, cleaning: Cleaning, start: Ephemeris, key: int) -> Detection:
+    examined = refit(observations, source, cleaning, flatten(observations, cleaning), start)
+    return conclude(observations, source, examined, key)

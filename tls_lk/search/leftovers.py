@@ -1,0 +1,43 @@
+"""Recognise an earlier signal that comes back: its edges, its other eclipse or its phase curve."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from ..engine.arrays import Ephemeris
+from ..measurement import Measurement
+from ..vetting.evidence import BINARY, FALSE_ALARM, PLANET, SINGLE, VARIABILITY
+from .state import Detection
+
+_NEAR = 1.25  # the earlier signal's durations, from its middle
+_MOST_HARMONIC = 8
+
+
+def absorb(detections: tuple[Detection, ...], new: Detection, measured: Measurement) -> Detection | None:
+    """The earlier detection that `new` belongs to, now masking it too; None if `new` is a signal of its own."""
+    for earlier in detections:
+        if _belongs(earlier, new, measured):
+            return replace(earlier, hidden=earlier.hidden + new.hidden, waves=earlier.waves + new.waves)
+    return None
+
+
+def _belongs(earlier: Detection, new: Detection, measured: Measurement) -> bool:
+    old, ours, events = earlier.candidate._fit.ephemeris, measured.fit.ephemeris, measured.events
+    signal = np.maximum(events.snr, 0) ** 2
+    if earlier.candidate.verdict in (PLANET, BINARY, SINGLE):
+        beside = np.abs(old.offset(events.centre)) < _NEAR * old.duration + min(ours.duration, old.duration) / 2
+        if signal[beside].sum() > 0.75 * signal.sum():
+            return True
+    ratio = _whole_ratio(old, ours, measured.series.span)
+    # Two planets can be in resonance, but they cannot share an orbit.
+    return ratio == 1 or (ratio is not None and new.candidate.verdict in (VARIABILITY, FALSE_ALARM))
+
+
+def _whole_ratio(old: Ephemeris, new: Ephemeris, span: float) -> int | None:
+    """The whole number that one period is of the other, if they keep step over the data."""
+    short, long = sorted((old.period, new.period))
+    if not np.isfinite(long):
+        return None
+    ratio = round(long / short)
+    drift = abs(long / (ratio * short) - 1) * span
+    return ratio if ratio <= _MOST_HARMONIC and drift < max(old.duration, new.duration) else None

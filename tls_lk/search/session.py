@@ -1,0 +1,289 @@
+"""The search as users hold it: a plain object with a method for every step."""
+
+import os
+from collections.abc import Iterable
+from dataclasses import replace
+from typing import Any
+
+import astropy.units as u
+import numpy as np
+from lightkurve import LightCurve
+
+from ..candidate import Candidate
+from ..engine.arrays import Ephemeris
+from ..observations import Observations
+from ..periodogram import TLSPeriodogram
+from ..progress import reporting
+from ..settings import band_of, changed_settings, make_settings, thread_count
+from ..star import Star
+from ..units import positive, whole_number
+from . import steps
+from .finding import find_next, reexamine, with_detection
+from .history import History
+from .listing import as_html, as_text
+from .script import as_script, call
+from .state import Detection, State
+from .views import Views
+
+MAX_CANDIDATES = 20
+
+
+class Search:
+    """An iterative transit search of one light curve.
+
+    ``lc.search_transits()`` makes one and runs it; ``Search(lc)`` takes the same options and waits for
+    you to take the steps. A step that is about one candidate takes its position in `candidates`, by
+    default the last. Every step can be undone, and one that fails or is interrupted changes nothing.
+    """
+
+    def __init__(
+        self,
+        lc: LightCurve,
+        *,
+        detrend: Any = True,
+        known_planets: Iterable[Any] = (),
+        mask: Any = None,
+        exposure_time: Any = None,
+        threads: int | None = None,
+        **options: Any,
+    ) -> None:
+        observations = Observations.from_lightcurve(lc, mask, exposure_time)
+        settings = make_settings(lc, options)
+        planets = [steps.known_planet(planet) for planet in steps.listed(known_planets)]
+        masked = tuple(steps.planet_mask(observations, *planet) for planet in planets)
+        window = steps.detrending_window(observations, settings, masked, detrend)
+        given = {"mask": mask, "exposure_time": exposure_time, **options}
+        given = {name: value for name, value in given.items() if value is not None}
+        if planets or detrend is not True:
+            given["detrend"] = window or False
+        lines = [f"search = {call('tls_lk.Search', **given)}".replace("(", "(lc, " if given else "(lc", 1)]
+        lines += [call("search.mask_planet", *planet) for planet in planets]
+        self._start(observations, State(settings, window, masked=masked, steps=tuple(lines)), threads)
+
+    def _start(self, observations: Observations, state: State, threads: int | None = None) -> None:
+        self._observations, self._history, self._threads = observations, History(state), threads
+        self._views = Views(observations)
+        thread_count(threads)
+
+    @classmethod
+    def _from_state(cls, observations: Observations, state: State) -> "Search":
+        search = cls.__new__(cls)
+        search._start(observations, state)
+        return search
+
+    @classmethod
+    def _from_periodogram(cls, periodogram: TLSPeriodogram) -> "Search":
+        return cls._from_state(*steps.from_periodogram(periodogram))
+
+    @property
+    def _state(self) -> State:
+        return self._history.state
+
+    @property
+    def candidates(self) -> list[Candidate]:
+        """Every detection in order, false alarms included."""
+        return [found.candidate for found in self._state.detections]
+
+    @property
+    def decisions(self) -> list[str | None]:
+        """For each candidate, ``"accepted"``, ``"rejected"`` or None. They never change its verdict."""
+        state = self._state
+        return [state.decisions.get(found.key) for found in state.detections]
+
+    @property
+    def notes(self) -> list[str]:
+        """For each candidate, its note."""
+        state = self._state
+        return [state.notes.get(found.key, "") for found in state.detections]
+
+    @property
+    def periodograms(self) -> list[TLSPeriodogram]:
+        """The spectrum in which each candidate was found, then that of what is left if nothing more was."""
+        state = self._state
+        passes = [found.source for found in state.detections] + [state.last_pass] * bool(state.last_pass)
+        return [self._views.periodogram(source) for source in passes if source]
+
+    @property
+    def stop_reason(self) -> str | None:
+        """Why the search stopped, in a sentence; None while it can go on."""
+        return self._state.stop_reason
+
+    @property
+    def star(self) -> Star:
+        """The star that the search assumes."""
+        return self._state.settings.star
+
+    @property
+    def window(self) -> u.Quantity | None:
+        """The detrending window, in days; None if the flux is left alone."""
+        return None if self._state.window is None else self._state.window * u.day
+
+    @property
+    def flattened(self) -> LightCurve:
+        """The light curve detrended around every detection, with the input's rows and ``trend`` and ``flare`` columns."""
+        return self._views.light_curve(self._state)
+
+    def get_transit_mask(self, index: int = -1) -> np.ndarray:
+        """True for each row of the input that is in one candidate's transits."""
+        return self._observations.photometry.in_transit(self._detection(index).candidate._fit.safe_ephemeris)
+
+    def run(self, max_candidates: int = MAX_CANDIDATES, *, progress: Any = True) -> "Search":
+        """Find signals until none is significant or there are ``max_candidates``, then refit each without the others."""
+        limit, state = whole_number(max_candidates, "max_candidates"), replace(self._state, stop_reason=None)
+        known = len(state.detections)
+        while state.stop_reason is None and len(state.detections) < limit:
+            with reporting(progress, f"Signal {len(state.detections) + 1}") as report:
+                state = find_next(self._observations, state, steps.new_key(state), False, self._thread_count, report)
+        if len(state.detections) > max(known, 1):
+            state = reexamine(self._observations, state, progress if callable(progress) else None)
+        reason = state.stop_reason or f"The limit of max_candidates={limit} was reached; more may be left."
+        self._history.record_outcome(call("search.run", limit), replace(state, stop_reason=reason))
+        return self
+
+    def find_next(self, *, force: bool = False, progress: Any = True) -> Candidate | None:
+        """Find one more signal. If none is significant this gives None or, with ``force``, the best peak anyway."""
+        state = self._state
+        with reporting(progress) as report:
+            outcome = find_next(self._observations, state, steps.new_key(state), force, self._thread_count, report)
+        self._history.record_outcome(call("search.find_next", **({"force": True} if force else {})), outcome)
+        return None if outcome.stop_reason else outcome.detections[-1].candidate
+
+    def accept(self, index: int = -1) -> None:
+        """Record that you believe a candidate."""
+        self._remark("decisions", index, "accepted", call("search.accept", index))
+
+    def reject(self, index: int = -1) -> None:
+        """Record that you do not. It stays masked, so that it is not found again."""
+        self._remark("decisions", index, "rejected", call("search.reject", index))
+
+    def annotate(self, index: int, note: str) -> None:
+        """Attach a note to a candidate, in place of any earlier one."""
+        if not isinstance(note, str):
+            raise TypeError(f"A note must be text, not {note!r}. Call annotate(index, note).")
+        self._remark("notes", index, note, call("search.annotate", index, note))
+
+    def refit(self, index: int = -1, *, period: Any = None, factor: float | None = None) -> Candidate:
+        """Refit and vet a candidate again at another period. Its note stays; its decision is cleared.
+
+        Parameters
+        ----------
+        index
+            Which candidate.
+        period
+            Another peak or a typed value, in days. The best fit within about 0.3 % of it is taken.
+        factor
+            Instead, a multiple of its own period, such as 0.5 or 2, through its strongest transit.
+        """
+        state, old = self._state, self._detection(index)
+        new = steps.refit(self._observations, state, old, period, factor)
+        given = {"period": period} if factor is None else {"factor": factor}
+
+        def change(now: State) -> State:
+            decisions = {key: decision for key, decision in now.decisions.items() if key != old.key}
+            detections = with_detection(now.detections, new)
+            return replace(now, detections=detections, decisions=decisions, stop_reason=None, last_pass=None)
+
+        self._history.record(call("search.refit", index, **given), change)
+        return new.candidate
+
+    def add(self, period: Any) -> Candidate:
+        """Fit and vet a further candidate near this period, in what the others leave."""
+        outcome = steps.add(self._observations, self._state, positive(period, u.day, "period"), self._thread_count)
+        self._history.record_outcome(call("search.add", period), outcome)
+        return outcome.detections[-1].candidate
+
+    def remove(self, index: int = -1) -> None:
+        """Forget a candidate and unmask its points, so that they can be searched again."""
+        key = self._detection(index).key
+        self._history.record(call("search.remove", index), lambda now: steps.without(now, key))
+
+    def mask_range(self, start: Any, end: Any) -> None:
+        """Leave out the points between two times, and refit the candidates without them.
+
+        A plain number is in the light curve's own time format.
+        """
+        self._mask(steps.range_mask(self._observations, start, end), call("search.mask_range", start, end))
+
+    def mask_planet(self, period: Any, transit_time: Any, duration: Any) -> None:
+        """Leave out a known planet's transits, with a margin, and refit the candidates without them."""
+        mask = steps.planet_mask(self._observations, period, transit_time, duration)
+        self._mask(mask, call("search.mask_planet", period, transit_time, duration))
+
+    def configure(self, *, detrend: Any = None, **options: Any) -> None:
+        """Change options for the steps to come: any of `search_transits`'s but ``mask`` and ``exposure_time``.
+
+        None sets a limit back to its default. Candidates already found stay as they are.
+        """
+        state = self._state
+        settings = changed_settings(state.settings, options, band_of(self._observations.meta))
+        steps.check_settings(self._observations, settings)
+        window = state.window
+        if detrend is not None:
+            window = steps.detrending_window(self._observations, settings, state.masked, detrend)
+            options["detrend"] = detrend
+        outcome = replace(state, settings=settings, window=window, stop_reason=None, last_pass=None)
+        self._history.record_outcome(call("search.configure", **options), outcome)
+
+    def undo(self) -> bool:
+        """Take back the last step; False if there is none."""
+        return self._history.move(-1)
+
+    def redo(self) -> bool:
+        """Take an undone step again; False if there is none."""
+        return self._history.move(1)
+
+    def to_script(self) -> str:
+        """The Python that repeats this search's steps on a light curve named ``lc``."""
+        return as_script(self._state.steps)
+
+    def to_table(self) -> Any:
+        """The candidates as an astropy table with units, one row each."""
+        from ..files.table import candidate_table
+
+        return candidate_table(self)
+
+    def write(self, path: str | os.PathLike[str], *, overwrite: bool = True) -> None:
+        """Save the data, settings, spectra, decisions and notes in one FITS file for `read_search`.
+
+        An earlier saved search at ``path`` is replaced, unless ``overwrite`` is False; any other file never is.
+        """
+        from ..files.saved_search import write_search
+
+        write_search(self, path, overwrite=overwrite)
+
+    def plot_summary(self, index: int = -1) -> Any:
+        """A one-page matplotlib figure of a candidate and its checks."""
+        from ..plots.summary import plot_summary
+
+        return plot_summary(self, index)
+
+    def interact(self) -> Any:
+        """Open the notebook inspector. What you decide there is recorded in this search."""
+        from ..widgets.inspector import Inspector
+
+        return Inspector(self)
+
+    def __repr__(self) -> str:
+        return as_text(self)
+
+    def _repr_html_(self) -> str:
+        return as_html(self)
+
+    @property
+    def _thread_count(self) -> int:
+        return thread_count(self._threads)
+
+    def _detection(self, index: int) -> Detection:
+        detections = self._state.detections
+        if isinstance(index, bool) or not isinstance(index, int | np.integer):
+            raise TypeError(f"Name a candidate by its position in search.candidates, not by {index!r}.")
+        if not -len(detections) <= index < len(detections):
+            raise IndexError(f"There is no candidate {index}: this search has {len(detections)}, counted from 0.")
+        return detections[index]
+
+    def _remark(self, kind: str, index: int, text: str, step: str) -> None:
+        key = self._detection(index).key
+        self._history.record(step, lambda now: replace(now, **{kind: {**getattr(now, kind), key: text}}))
+
+    def _mask(self, mask: Ephemeris, step: str) -> None:
+        self._history.record_outcome(step, steps.masked(self._observations, self._state, mask))

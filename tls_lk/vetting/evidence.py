@@ -1,0 +1,65 @@
+"""What the checks look at, and what each reports."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from ..candidate import Candidate, Check
+from ..engine.arrays import Booleans, Ephemeris, Integers
+from ..engine.events import Events
+from ..engine.secondary import OtherPhases, scan_other_phases
+from ..measurement import Measurement
+from ..observations import Observations
+from ..settings import Settings
+
+PLANET = "planet candidate"
+BINARY = "eclipsing binary"
+SINGLE = "single transit"
+VARIABILITY = "stellar variability"
+FALSE_ALARM = "false alarm"
+
+
+class Finding(NamedTuple):
+    check: Check
+    verdict: str | None  # what a failure means; None for a caution
+
+
+def finding(name: str, value: float, threshold: float, passed: bool, message: str, verdict: str | None) -> Finding:
+    return Finding(Check(name, float(value), float(threshold), bool(passed), message), verdict)
+
+
+@dataclass(frozen=True, eq=False)
+class Evidence:
+    candidate: Candidate
+    found: Measurement  # in the light curve as searched, whose trend knew nothing of this signal
+    measured: Measurement  # after detrending around it
+    points: Integers  # the rows of the photometry that `measured` holds
+    observations: Observations
+    settings: Settings
+
+    @property
+    def ephemeris(self) -> Ephemeris:
+        return self.measured.fit.ephemeris
+
+    @property
+    def is_periodic(self) -> bool:
+        return bool(np.isfinite(self.ephemeris.period))
+
+    @property
+    def events(self) -> Events:
+        return self.measured.events
+
+    @property
+    def red_factor(self) -> float:
+        return self.measured.red_factor
+
+    @cached_property
+    def other_phases(self) -> OtherPhases:
+        return scan_other_phases(self.measured.leftover, self.measured.fit)
+
+    def snr_of(self, chosen: Booleans) -> float:
+        """Signal to red noise of some of the events."""
+        depth, error = self.events.mean_depth(chosen)
+        return depth / error / self.measured.noise.factor

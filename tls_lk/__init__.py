@@ -5,6 +5,7 @@ from importlib.metadata import version
 from . import plugin as _plugin
 from .candidate import Candidate, Check
 from .files.reading import read
+from .files.saved_search import read_search
 from .periodogram import TLSPeriodogram
 from .search.session import Search
 from .simulation import Planet, simulate
@@ -22,6 +23,7 @@ __all__ = [
     "TLSWarning",
     "Template",
     "read",
+    "read_search",
     "simulate",
 ]
 __version__ = version("tls_lk")

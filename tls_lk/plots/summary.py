@@ -1,0 +1,136 @@
+"""One page on a candidate: its pictures, its numbers and every check."""
+
+import textwrap
+from typing import TYPE_CHECKING, Any
+
+import matplotlib as mpl
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from ..candidate import Candidate
+from ..files.table import planet_radius
+from ..wording import Rows, candidate_rows, period_text, with_error
+from . import summary_panels as panels
+from .style import GREEN, VERMILION
+
+if TYPE_CHECKING:
+    from ..search.session import Search
+    from ..search.state import State
+
+CAVEAT = "These checks can refute a planet, but cannot validate one."
+
+# The page is laid out in inches from its top left corner, and fits both A4 and US Letter.
+_WIDTH, _HEIGHT = 8.27, 11.0
+_MARGIN, _LEFT, _RIGHT = 0.3, 0.85, 8.0
+_CHECKS_TOP, _MESSAGE_LEFT = 7.95, 2.05
+_TEXT_SIZE = 7.5
+_CHARACTER_WIDTH = 0.55 / 72  # inches for each point of type size
+_LINE_HEIGHT = 1.4 / 72
+
+
+class _NotebookPage(Figure):
+    def _repr_mimebundle_(self, **_: Any) -> dict[str, Any]:
+        """The inline backend shows every open figure after a cell; one shown as the cell's value must not repeat."""
+        import matplotlib.pyplot as plt
+
+        if "inline" in mpl.get_backend():
+            plt.close(self)
+        return {}
+
+
+def summary_figure(search: "Search", index: int = -1) -> Figure:
+    """Made without pyplot or any global style, so that threads and workers can call it."""
+    return _draw_page(Figure((_WIDTH, _HEIGHT), facecolor="white", layout="none"), search, index)
+
+
+def plot_summary(search: "Search", index: int = -1) -> Figure:
+    """The same page as a pyplot figure, for a notebook or ``plt.show()``."""
+    import matplotlib.pyplot as plt
+
+    search._detection(index)  # a wrong index must leave no empty figure open
+    figure = plt.figure(figsize=(_WIDTH, _HEIGHT), facecolor="white", layout="none", FigureClass=_NotebookPage)
+    return _draw_page(figure, search, index)
+
+
+def _draw_page(figure: Figure, search: "Search", index: int) -> Figure:
+    state, views, data = search._state, search._views, search._observations.photometry
+    found = search._detection(index)
+    candidate, overview, close_up = found.candidate, views.overview(state), views.close_up(state, found)
+
+    def axes(top: float, height: float, left: float = _LEFT, right: float = _RIGHT, **options: Any) -> Axes:
+        box = (left / _WIDTH, 1 - (top + height) / _HEIGHT, (right - left) / _WIDTH, height / _HEIGHT)
+        return figure.add_axes(box, **options)
+
+    raw = axes(0.95, 0.75)
+    panels.draw_trend(raw, overview, data.clock, state.window)
+    panels.draw_flattened(axes(1.75, 0.75, sharex=raw), overview, data.clock, close_up.events)
+    panels.draw_spectrum(axes(3.05, 0.8), found.source.trials, candidate)
+    whole = axes(4.45, 1.25, right=3.0)
+    panels.draw_transit(whole, close_up.fold)
+    panels.draw_odd_even(axes(4.45, 1.25, 3.1, 5.25, sharey=whole), close_up, candidate)
+    panels.draw_secondary(axes(4.45, 1.25, 5.85), close_up, found.secondary)
+    panels.draw_events(axes(6.3, 1.05, right=4.3), close_up.events, candidate, data.clock)
+    for ax in figure.axes:
+        panels.finish(ax)
+
+    name = f"{_one_line(data.label, 36)}, " if data.label.strip() else ""
+    title = f"{name}signal {state.detections.index(found)}: {candidate.verdict}, {period_text(candidate)}"
+    _write(figure, _MARGIN, 0.2, title if name else title.capitalize(), size=11, weight="bold")
+    _write(figure, _MARGIN, 0.43, _one_line(f"Star: {state.settings.star}", 130))
+    _write(figure, _MARGIN, 0.58, _remarks(state, found.key))
+    _write_numbers(figure, _numbers(candidate, state))
+    _write_checks(figure, candidate)
+    return figure
+
+
+def _remarks(state: "State", key: int) -> str:
+    given = (("Decision", state.decisions.get(key)), ("Note", state.notes.get(key)))
+    return _one_line(" ".join(f"{name}: {text}{'.' * (name != 'Note')}" for name, text in given if text), 125)
+
+
+def _numbers(candidate: Candidate, state: "State") -> Rows:
+    rows = candidate_rows(candidate)
+    if radius := planet_radius(candidate, state.settings.star):
+        after_ratio = next((at + 1 for at, (name, _) in enumerate(rows) if name == "Rp/Rs"), len(rows))
+        rows.insert(after_ratio, ("Radius", with_error(*radius, "Earth radii")))
+    return rows
+
+
+def _write_numbers(figure: Figure, rows: Rows) -> None:
+    top = 6.15
+    for name, value in rows:
+        _write(figure, 4.55, top, name, color="0.35")
+        for line in textwrap.wrap(value, 36):
+            _write(figure, 5.95, top, line)
+            top += 0.135
+
+
+def _write_checks(figure: Figure, candidate: Candidate) -> None:
+    """Failures first. The type shrinks until every sentence fits."""
+    checks = sorted(candidate.checks, key=lambda check: check.passed)
+    _write(figure, _MARGIN, _CHECKS_TOP, "Checks", size=9, weight="bold")
+    _write(figure, _MESSAGE_LEFT, _CHECKS_TOP + 0.02, CAVEAT, style="italic")
+    top, size = _CHECKS_TOP + 0.22, _TEXT_SIZE
+    while True:
+        width = int((_RIGHT - _MESSAGE_LEFT) / (_CHARACTER_WIDTH * size))
+        messages = [textwrap.wrap(check.message, width) for check in checks]
+        if size < 4 or top + sum(map(len, messages)) * _LINE_HEIGHT * size < _HEIGHT - 0.15:
+            break
+        size -= 0.25
+    for check, lines in zip(checks, messages, strict=True):
+        outcome, colour = ("pass", GREEN) if check.passed else ("FAIL", VERMILION)
+        _write(figure, _MARGIN, top, outcome, size=size, color=colour, weight="bold")
+        _write(figure, _MARGIN + 0.4, top, check.name, size=size, weight="normal" if check.passed else "bold")
+        for line in lines:
+            _write(figure, _MESSAGE_LEFT, top, line, size=size)
+            top += _LINE_HEIGHT * size
+
+
+def _write(figure: Figure, left: float, top: float, text: str, size: float = _TEXT_SIZE, **style: Any) -> None:
+    place = left / _WIDTH, 1 - (top + size / 72) / _HEIGHT
+    figure.text(*place, text, size=size, parse_math=False, usetex=False, **{"color": "black", **style})
+
+
+def _one_line(text: str, most: int) -> str:
+    line = " ".join("".join(letter if letter.isprintable() else " " for letter in text).split())
+    return line if len(line) <= most else line[: most - 1] + "…"

@@ -1,0 +1,183 @@
+"""The pictures on a candidate's summary page."""
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter
+
+from ..candidate import Candidate
+from ..clock import Clock
+from ..engine.arrays import Booleans, Floats
+from ..engine.events import Events
+from ..engine.fit import Fit
+from ..folding import Fold
+from ..measurement import odd_even
+from ..search.views import CloseUp, Overview
+from ..trials import Trials
+from ..widgets.reduction import min_max_indices
+from ..wording import depth_text
+from .periodogram import draw_fold
+from .style import BLUE, GREY, HARMONICS, ORANGE, PURPLE, SKY, VERMILION
+
+_MOST_POINTS = 8000
+_TYPE_SIZE = 7.5
+
+
+def draw_trend(ax: Axes, view: Overview, clock: Clock, window: float | None) -> None:
+    time = view.time + clock.axis[0]
+    _scatter(ax, time, view.flux, ~view.flares & ~view.masked, GREY)
+    _scatter(ax, time, view.flux, view.masked, SKY, "Masked")
+    if window is not None:
+        rows = min_max_indices(time, view.trend, max_points=_MOST_POINTS)
+        gaps = np.flatnonzero(np.diff(time[rows]) > max(window / 2, 4 * np.ptp(time) / _MOST_POINTS)) + 1
+        line = (np.insert(values[rows], gaps, np.nan) for values in (time, view.trend))
+        ax.plot(*line, color=BLUE, lw=0.7, label=f"Trend ({window:.2g} d window)")
+    ax.set_ylim(ax.get_ylim())  # a flare must not squeeze the rest
+    _scatter(ax, time, view.flux, view.flares & ~view.masked, ORANGE, "Clipped as flares")
+    ax.set(ylabel="Relative flux", xlim=time[[0, -1]] + np.array([-0.01, 0.01]) * np.ptp(time))
+    ax.tick_params(labelbottom=False)
+    _heading(ax, "Light curve")
+
+
+def draw_flattened(ax: Axes, view: Overview, clock: Clock, events: Events) -> None:
+    zero, label = clock.axis
+    _scatter(ax, view.time + zero, view.flux / view.trend, ~view.flares & ~view.masked, GREY)
+    low, high = ax.get_ylim()
+    for chosen, face in ((events.observed, VERMILION), (~events.observed, "none")):
+        centres = events.centre[chosen] + zero
+        style = {"color": VERMILION, "mfc": face, "ms": 4, "mew": 0.6, "transform": ax.get_xaxis_transform()}
+        ax.plot(centres, np.full(centres.size, 0.06), "^", scaley=False, **style)
+    ax.set(xlabel=f"{label}; triangles mark the transits, hollow if unobserved", ylabel="Detrended")
+    ax.set_ylim(low - 0.12 * (high - low), high)
+
+
+def draw_spectrum(ax: Axes, trials: Trials, candidate: Candidate) -> None:
+    period, sde = trials.grid.period, trials.spectrum.sde
+    rows = min_max_indices(period, sde, max_points=_MOST_POINTS // 2, log_x=True)
+    ax.plot(period[rows], sde[rows], "-" if period.size > 30 else ".", color="0.2", lw=0.5)
+    ax.set(xscale="log", xlabel="Period [days]", ylabel="SDE", xlim=(period[0] / 1.03, period[-1] * 1.03))
+    # Plain labels, since matplotlib's parser of mathematics is not safe in threads.
+    ax.xaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
+    ax.xaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
+    ax.xaxis.set_minor_formatter(NullFormatter())
+    if candidate.period is not None:
+        marks = (
+            (np.array([candidate.period.value]), "This signal", {"color": BLUE, "lw": 4, "alpha": 0.35}),
+            (np.array(HARMONICS) * candidate.period.value, "Harmonics", {"color": BLUE, "lw": 0.8, "ls": ":"}),
+            (candidate.aliases.value, "Fits equally well", {"color": ORANGE, "lw": 1, "ls": "--"}),
+        )
+        for places, label, style in marks:
+            if (places := places[(places > period[0] / 1.03) & (places < period[-1] * 1.03)]).size:
+                ax.vlines(places, 0, 1, transform=ax.get_xaxis_transform(), label=label, zorder=1, **style)
+    _heading(ax, "Spectrum, with earlier signals masked")
+
+
+def draw_transit(ax: Axes, folded: Fold) -> None:
+    draw_fold(ax, folded)
+    _thin_points(ax, folded)
+    ax.set_ylim(_flux_range(folded))
+    ax.set_title("Transit and model", loc="left")
+
+
+def draw_odd_even(ax: Axes, close_up: CloseUp, candidate: Candidate) -> None:
+    folded, events = close_up.fold, close_up.events
+    ax.tick_params(labelleft=False)
+    if candidate.period is None:
+        _say_instead(ax, "Odd and even", "One event has no odd and even.")
+        return
+    is_odd = (folded.number - events.number[events.first_seen]) % 2 == 1
+    odd, even, _ = odd_even(events, 1.0)
+    sign = candidate._fit.shape.sign
+    for name, chosen, (depth, _), colour, marker in (
+        ("Odd", is_odd, odd, PURPLE, "s"),
+        ("Even", ~is_odd, even, BLUE, "o"),
+    ):
+        label = f"{name}: {depth_text(sign * depth) if chosen.any() else 'unobserved'}"
+        ax.errorbar(*folded.binned(chosen, 25), fmt=marker, color=colour, ms=2.5, lw=0.7, label=label)
+    ax.plot(folded.model_hours, folded.model_flux, color=VERMILION, lw=1, zorder=1)
+    ax.set(xlabel="Hours from mid-transit", xlim=(-folded.reach, folded.reach))
+    ax.set_title(f"Odd and even: {candidate.odd_even_mismatch:.1f}σ apart", loc="left")
+    ax.legend(
+        loc="lower center", ncols=2, fontsize=6.5, frameon=False, borderaxespad=0, handletextpad=0, columnspacing=0.3
+    )
+
+
+def draw_secondary(ax: Axes, close_up: CloseUp, fit: Fit | None) -> None:
+    folded, phase = close_up.secondary, close_up.secondary_phase
+    if folded is None or fit is None or not folded.hours.size:
+        _say_instead(ax, "Best secondary", "None could be measured.")
+        return
+    binned = folded.binned(bins=25)
+    ax.errorbar(binned.hours, 1e6 * (binned.flux - 1), 1e6 * binned.error, fmt="o", color=BLUE, ms=2.5, lw=0.7)
+    ax.plot(folded.model_hours, 1e6 * (folded.model_flux - 1), color=VERMILION, lw=1)
+    ax.set(xlabel="Hours from its middle", ylabel="ppm", xlim=(-folded.reach, folded.reach))
+    is_periodic = np.isfinite(fit.ephemeris.period)
+    ax.set_title(f"Best secondary, at phase {phase:.2f}" if is_periodic else "Deepest other dip", loc="left")
+
+
+def draw_events(ax: Axes, events: Events, candidate: Candidate, clock: Clock) -> None:
+    (zero, label), sign = clock.axis, candidate._fit.shape.sign
+    scale, unit = (100, "%") if abs(candidate.depth) >= 0.01 else (1e6, "ppm")
+    seen = events.observed & (events.weight > 0.05 * events.weight.max())  # a sliver of an event has no depth
+    depth, error = scale * sign * events.depth[seen], scale * events.weight[seen] ** -0.5
+    size = 3 if depth.size < 100 else 1
+    ax.errorbar(events.centre[seen] + zero, depth, error, fmt="o", color=BLUE, ms=size, lw=size / 4)
+    ax.axhline(scale * candidate.depth, color=VERMILION, lw=1)
+    ax.axhline(0, color=GREY, lw=0.6)
+    ax.set(xlabel=label, ylabel=f"Depth [{unit}]", ymargin=0.12)
+    ax.autoscale(axis="y")
+    ax.locator_params(axis="x", nbins=5)
+    ax.set_title("Each event's depth", loc="left")
+
+
+def finish(ax: Axes) -> None:
+    """Style each part itself: a style context is global, and would leak between threads."""
+    ax.tick_params(labelsize=_TYPE_SIZE - 0.5, length=2.5, pad=2)
+    ax.set_title(ax.get_title("left"), loc="left", size=_TYPE_SIZE + 0.5, weight="bold", pad=3)
+    for axis in (ax.xaxis, ax.yaxis):
+        axis.label.set_size(_TYPE_SIZE)
+        axis.labelpad = 2
+        if axis.get_scale() == "linear":
+            ax.ticklabel_format(
+                axis="x" if axis is ax.xaxis else "y", style="plain", useOffset=False, useMathText=False
+            )
+    if ax.has_data():
+        ax.yaxis.set_major_locator(MaxNLocator(4, steps=[1, 2, 5, 10]))
+
+
+def _scatter(ax: Axes, time: Floats, flux: Floats, chosen: Booleans, colour: str, label: str | None = None) -> None:
+    if chosen.any():
+        time, flux = time[chosen], flux[chosen]
+        rows = min_max_indices(time, flux, max_points=4 * _MOST_POINTS, fill=True)
+        ax.plot(time[rows], flux[rows], ".", color=colour, ms=2, mew=0, rasterized=True, label=label)
+
+
+def _thin_points(ax: Axes, folded: Fold) -> None:
+    """Bring `draw_fold`'s marks to the size of a small panel."""
+    points, *others = ax.lines
+    step = folded.hours.size // _MOST_POINTS + 1
+    points.set(data=(folded.hours[::step], folded.flux[::step]), markeredgewidth=0)
+    for line in others:
+        line.set(markersize=2.5, linewidth=1)
+
+
+def _flux_range(folded: Fold) -> tuple[float, float]:
+    """The model and the binned points, with room for the odd and even bins' wider scatter and their legend."""
+    binned = folded.binned(bins=25)
+    values = np.concatenate([binned.flux, folded.model_flux])
+    room = 3 * float(np.median(binned.error)) if binned.error.size else 0.0
+    low, high = values.min() - room, values.max() + room
+    height = max(high - low, 1e-7)
+    return low - 0.2 * height, high + 0.1 * height
+
+
+def _heading(ax: Axes, title: str) -> None:
+    ax.set_title(title, loc="left")
+    if ax.get_legend_handles_labels()[0]:
+        place = {"loc": "lower right", "bbox_to_anchor": (1, 1), "borderaxespad": 0, "borderpad": 0.2}
+        ax.legend(ncols=3, fontsize=_TYPE_SIZE - 0.5, frameon=False, markerscale=2.5, **place)
+
+
+def _say_instead(ax: Axes, title: str, text: str) -> None:
+    ax.set_title(title, loc="left")
+    ax.text(0.5, 0.5, text, ha="center", va="center", size=_TYPE_SIZE, color="0.35", transform=ax.transAxes)
+    ax.tick_params(left=False, bottom=False, labelleft=False, labelbottom=False)

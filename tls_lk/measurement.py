@@ -17,6 +17,7 @@ from .engine.planet_fit import fit_planet
 from .engine.ranking import significance
 from .engine.singles import shortest_allowed_period
 from .engine.spectrum import peak_half_width
+from .engine.whitening import RED_ABOVE, fit_red_noise, whitened
 from .plan import make_prior
 from .settings import Settings
 from .template import DEFAULT_LIMB_DARKENING
@@ -64,7 +65,7 @@ def odd_even(events: Events, red_factor: float) -> tuple[tuple[float, float], tu
 
 def make_candidate(measured: Measurement, trials: Trials, settings: Settings, clock: Clock) -> Candidate:
     series, _, fit, events, leftover, noise = measured
-    period, epoch, duration = fit.ephemeris
+    period, _, duration = fit.ephemeris
     is_periodic, red, sign = bool(np.isfinite(period)), measured.red_factor, fit.shape.sign
     first = events.first_seen
     peak = trials.peak_near(period)
@@ -111,7 +112,12 @@ def make_candidate(measured: Measurement, trials: Trials, settings: Settings, cl
 def score_and_probability(measured: Measurement, trials: Trials, settings: Settings) -> tuple[float, float]:
     series, fit = measured.series, measured.template_fit
     period, _, duration = fit.ephemeris
-    z, prior = significance(fit.gain, measured.noise), make_prior(series, settings.star)
+    gain, noise = fit.gain, measured.noise
+    if noise.factor > RED_ABOVE:
+        red = fit_red_noise(measured.leftover, duration)
+        gain = Fitter(whitened(series, red)).refine(fit.shape, fit.ephemeris, (duration, duration)).gain
+        noise = NoiseMeter(whitened(measured.leftover, red)).at(duration)
+    z, prior = significance(gain, noise), make_prior(series, settings.star)
     score = z * z / 2 + float(prior.log_odds(min(period, 2 * series.span), duration))
     if not np.isfinite(period):
         return score, single_false_alarm_probability(series, duration, z)

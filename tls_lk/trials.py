@@ -15,6 +15,8 @@ from .engine.tasks import Progress
 from .plan import make_grid, make_prior, oversampling_of
 from .settings import Settings
 
+_LONGEST_IN_WINDOW = 0.6
+
 
 @dataclass(frozen=True, eq=False)
 class Trials:
@@ -45,10 +47,12 @@ def run_trials(series: Series, settings: Settings, threads: int, progress: Progr
 
 
 def run_ranked_trials(
-    series: Series, settings: Settings, threads: int, progress: Progress | None, span: float
+    series: Series, settings: Settings, threads: int, progress: Progress | None, span: float, window: float | None
 ) -> tuple[Trials, Ranker]:
     """`span` is that of the unmasked data, so that every pass of a search has the same periods."""
     grid = make_grid(series, settings, span)
+    if window:  # little is left of a dip as long as the detrending window
+        grid = grid._replace(longest=np.clip(_LONGEST_IN_WINDOW * window, grid.shortest, grid.longest))
     prior = make_prior(series, settings.star)
     ranker = Ranker(grid.period, prior, NoiseCurve.measure(series, grid.shortest.min(), grid.longest.max()))
     return _run(series, settings, grid, threads, progress, ranker), ranker

@@ -15,7 +15,7 @@ _MOST_PEAKS = 30
 def find_aliases(
     fitter: Fitter, fit: Fit, events: Events, noise_factor: float, period: Floats, cells: Cells
 ) -> list[float]:
-    """Rising periods within the grid's range, whose extra events fall in gaps or whose fringes fit as well."""
+    """Rising periods whose extra events fall in gaps or whose fringes fit as well."""
     if not np.isfinite(fit.ephemeris.period) or fit.gain <= 0:
         return []
     least_gain = fit.gain - min(_TOLERANCE * noise_factor**2, 0.15 * fit.gain)
@@ -31,14 +31,16 @@ def find_aliases(
     seen = events.number[events.weight > 0.05 * events.weight.max()]
     interval = fit.ephemeris.period * np.gcd.reduce(seen - seen[0])
     fractions = interval / np.arange(1, min(interval / period[0], _MOST_FRACTIONS) + 1)
-    fractions = fractions[(fractions >= period[0]) & (fractions <= period[-1])]
-    for trial in fractions[np.interp(fractions, period, cells.gain) > 0.4 * fit.gain]:
+    # The spectrum may come from a light curve whose detrending had eaten part of the signal.
+    height = min(fit.gain, float(np.interp(fit.ephemeris.period, period, cells.gain, right=0)))
+    # Periods too long for the grid count too: two transits can be further apart than half the span.
+    for trial in fractions[np.interp(fractions, period, cells.gain, left=0, right=fit.gain) > 0.4 * height]:
         if is_new(trial) and fitter.gain(fit.shape, Ephemeris(trial, anchor, duration)) >= least_gain:
             found.append(float(trial))
 
     for row in highest_peaks(cells.gain, _MOST_PEAKS):
         cell = Ephemeris(period[row], cells.epoch[row], duration)
-        if cells.gain[row] > 0.7 * fit.gain and is_new(cell.period) and cell.covers(np.array([anchor]))[0]:
+        if cells.gain[row] > 0.7 * height and is_new(cell.period) and cell.covers(np.array([anchor]))[0]:
             other = fitter.refine(fit.shape, cell)
             if other.gain >= least_gain and is_new(other.ephemeris.period):
                 found.append(other.ephemeris.period)

@@ -14,9 +14,8 @@ _PERIOD_PARTS = 48
 _DURATION_PARTS = 12
 _EDGE = 0.25  # a limb-darkened transit's edges in effect take this share of its duration
 
-# Noise peaks come in families that share their events, so there are fewer chances than peaks.
-# Set with benchmarks/calibration.py on its tuning seed.
-_CHANCES_PER_PEAK = 0.3
+# The one free constant of the formula, set with benchmarks/calibration.py on its tuning seed.
+_CHANCES_PER_PEAK = 1.2
 
 
 def _level(z_squared: Floats) -> tuple[Floats, Floats]:

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from functools import partial
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -68,7 +69,7 @@ def search_fast(
             count = part.period.size
             pieces = min(count, int(max(band.cost / _RUN_COST, count / _MOST_PERIODS_IN_RUN)) + 1)
             edges = band.rows.start + np.arange(pieces + 1) * count // pieces
-            cuts = [slice(*pair) for pair in zip(edges[:-1], edges[1:], strict=True)]
+            cuts = [slice(*pair) for pair in pairwise(edges)]
             span = series.span / band.bin_size
             runs = [_plan_run(grid.part(rows), band.bin_size, exposure, bank, span) for rows in cuts]
             padding = max(longest_reach(run, bank, span) for run in runs)

@@ -46,15 +46,21 @@ class NoiseMeter:
         steps = np.minimum(np.diff(series.time, prepend=-np.inf), series.exposure)
         self._observed = np.cumsum(steps)
 
-    def at(self, duration: float) -> Noise:
+    def deviations(self, duration: float) -> Floats:
+        """The signal to white noise of a dip of this duration, at times spread evenly over the data."""
         width = max(_BOX_WIDTH * duration, self._exposure)
         count = int(np.clip(3 * self._observed[-1] / width, 8, _MOST_WINDOWS))
         count = min(max(count, 2000), self._start.size)
         marks = (np.arange(count) + 0.4142) * (self._observed[-1] / count)
         signal, weight = self._boxes.sums(self._start[np.searchsorted(self._observed, marks)] + width / 2, width)
-        variance = robust_scatter(signal / np.sqrt(weight)) ** 2
+        return signal / np.sqrt(weight)
+
+    def at(self, duration: float) -> Noise:
+        deviations = self.deviations(duration)
+        variance = robust_scatter(deviations) ** 2
         # Sliding windows hold half as much again as would fit side by side.
-        windows = float(np.clip(1.5 * self._observed[-1] / width, 1.0, count))
+        windows = 1.5 * self._observed[-1] / max(_BOX_WIDTH * duration, self._exposure)
+        windows = float(np.clip(windows, 1.0, deviations.size))
         return Noise(float(np.sqrt((windows * variance + _WHITE_PRIOR) / (windows + _WHITE_PRIOR))), windows)
 
 

@@ -68,11 +68,10 @@ def _fit_step(
 ) -> Fit:
     fit = near
     for _ in range(3):
-        period, epoch, duration = fit.ephemeris
         rp_rs, dimming, power = _planet_of_depth(fit, grazing, limb_darkening)
         shape = Shape.from_dimming(dimming)
         # A rounder shape must last longer to hide as much light.
-        duration = float(np.clip(duration * fit.shape.area[-1] / shape.area[-1], *durations))
+        duration = float(np.clip(fit.ephemeris.duration * fit.shape.area[-1] / shape.area[-1], *durations))
         fit = fitter.refine(shape, fit.ephemeris._replace(duration=duration), durations)
         mismatch = max(fit.depth, 1e-12) / dimming[CELLS // 2]
         rp_rs = float(np.clip(rp_rs * mismatch ** (1 / power), *_RP_RS_RANGE))

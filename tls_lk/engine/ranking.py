@@ -66,3 +66,19 @@ def significance(gain: float, noise: Noise) -> float:
     """S/N as a normal deviate, allowing for the noise itself being measured from few windows (Student's t)."""
     snr_squared = max(gain, 0.0) / noise.factor**2
     return float(np.sqrt(max(noise.windows - 0.5, 0.5) * np.log1p(snr_squared / noise.windows)))
+
+
+def resampled_significance(event_snr: Floats, event_weight: Floats, deviations: Floats) -> float:
+    """S/N as a normal deviate, if each event were drawn from the dips that the rest of the light curve has.
+
+    This is Chernoff's bound on a bootstrap: it equals the usual S/N for normal noise, and falls
+    where heavy tails make a few deep events easy to line up.
+    """
+    share = np.sqrt(event_weight / event_weight.sum())
+    tilts = np.geomspace(0.02, 12, 60) / share.max()
+    grid = np.linspace(0, 12, 97)
+    counts, edges = np.histogram(np.clip(deviations - deviations.mean(), -30, 30), np.linspace(-30, 30, 601))
+    levels = (edges[1:] + edges[:-1])[counts > 0] / 2
+    cumulant = np.log(np.exp(grid[:, None] * levels) @ counts[counts > 0] / counts.sum())
+    rate = tilts * (share @ event_snr) - np.interp(tilts[:, None] * share, grid, cumulant).sum(axis=1)
+    return float(np.sqrt(2 * max(rate.max(), 0.0)))

@@ -6,7 +6,6 @@ from typing import NamedTuple
 import numpy as np
 
 from ..engine.arrays import Ephemeris
-from ..engine.noise import Noise
 from ..measurement import Measurement, make_candidate, measure, score_and_probability
 from ..observations import Observations
 from ..vetting.binary import secondary_eclipse
@@ -35,15 +34,20 @@ def refit(observations: Observations, source: Pass, cleaning: Cleaning, flat: Fl
     found = measured = measure(flat.series, source.settings, start)
     if cleaning.window is None or found.fit.gain <= 0:
         return Examined(found, measured, flat)
+    # Beyond this the trend has nothing to hold on to, and the dip and its mask would grow each other.
+    longest = max(cleaning.window, 1.5 * found.fit.ephemeris.duration)
     for _ in range(_MOST_REFITS):
         spared = widened(measured.fit.ephemeris, _SPARED_DURATIONS)
-        flat = flatten(observations, cleaning, (spared,))
-        measured = measure(flat.series, source.settings, measured.template_fit.ephemeris)
+        around = flatten(observations, cleaning, (spared,))
+        again = measure(around.series, source.settings, measured.template_fit.ephemeris)
+        if again.fit.ephemeris.duration > longest or again.fit.gain <= 0:
+            break
+        measured, flat = again, around
         if measured.fit.ephemeris.duration < 0.9 * spared.duration:
             break
     # A trend that bridges the transit no longer eats it, but is that much less certain there.
     bridged = min(0.8 * spared.duration / cleaning.window, 0.6)
-    noise = Noise(measured.noise.factor / (1 - bridged), measured.noise.windows)
+    noise = measured.noise._replace(factor=measured.noise.factor / (1 - bridged))
     return Examined(found, measured._replace(noise=noise), flat)
 
 
@@ -53,7 +57,7 @@ def conclude(observations: Observations, source: Pass, examined: Examined, key: 
     # Only the light curve as searched can say how surprising the signal is.
     score, probability = score_and_probability(found, source.trials, source.settings)
     candidate = replace(candidate, score=score, false_alarm_probability=probability)
-    evidence = Evidence(candidate, found, measured, flat.points, observations, source.settings)
+    evidence = Evidence(candidate, found, measured, flat.points, observations, source.settings, source.trials.grid)
     candidate, ephemeris = vet(evidence), measured.fit.ephemeris
     secondary = evidence.other_phases.secondary
     if candidate.verdict == VARIABILITY and np.isfinite(ephemeris.period):

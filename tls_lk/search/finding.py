@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from ..candidate import SIGNIFICANT_BELOW
+from ..clock import Clock
 from ..engine.arrays import Ephemeris, Series
 from ..engine.fit import Fit
 from ..engine.ranking import Ranker
@@ -13,11 +14,11 @@ from ..measurement import Measurement, measure_fit, score_and_probability
 from ..observations import Observations
 from ..trials import run_ranked_trials
 from ..vetting.evidence import BINARY, PLANET, SINGLE
-from ..vetting.noise import SINGLE_SIGNIFICANT_BELOW
+from ..vetting.noise import significance_limit
 from ..vetting.repeats import stands_alone
 from ..wording import probability_text
 from .examination import conclude, examine, refit
-from .flat import TooFewPoints, flatten
+from .flat import Flat, TooFewPoints, flatten
 from .leftovers import absorb
 from .peaks import best_periodic, best_single
 from .state import Detection, Pass, State
@@ -35,9 +36,7 @@ def find_next(
             flat = flatten(observations, cleaning)
         except TooFewPoints:
             return replace(state, stop_reason="The masks leave too few points to search.", last_pass=None)
-        span = float(np.ptp(observations.photometry.time))
-        trials, ranker = run_ranked_trials(flat.series, state.settings, threads, progress, span)
-        source = Pass(state.settings, cleaning, trials)
+        source, ranker = run_pass(observations, state, flat, threads, progress)
         chosen, probability = _choose(flat.series, source, ranker, force)
         if chosen is None:
             reason = f"the best peak left has a false-alarm probability of {probability_text(probability)}"
@@ -54,6 +53,14 @@ def find_next(
     return replace(state, detections=(*state.detections, detection), stop_reason=None, last_pass=None)
 
 
+def run_pass(
+    observations: Observations, state: State, flat: Flat, threads: int, progress: Progress | None
+) -> tuple[Pass, Ranker]:
+    span = float(np.ptp(observations.photometry.time))
+    trials, ranker = run_ranked_trials(flat.series, state.settings, threads, progress, span, state.window)
+    return Pass(state.settings, state.cleaning(), trials), ranker
+
+
 def _choose(series: Series, source: Pass, ranker: Ranker, force: bool) -> tuple[Fit | None, float]:
     """The best periodic signal if significant, or else the best single event if that is; and its probability."""
 
@@ -66,7 +73,7 @@ def _choose(series: Series, source: Pass, ranker: Ranker, force: bool) -> tuple[
     if (probability := probability_of(periodic)) < SIGNIFICANT_BELOW:
         return periodic, probability
     single = best_single(series, source.settings, source.trials, ranker)
-    if probability_of(single) < SINGLE_SIGNIFICANT_BELOW:
+    if probability_of(single) < significance_limit(1):
         return single, probability
     return (periodic if force else None), probability
 
@@ -92,13 +99,11 @@ def reexamine(observations: Observations, state: State, progress: Progress | Non
 
 
 def _reexamined(observations: Observations, state: State, old: Detection) -> Detection:
-    # Junk found later must not cut into a real signal: its mask may lie across this one's events.
-    real = tuple(
-        found
-        for found in state.detections
-        if found.key < old.key or found.candidate.verdict in (PLANET, BINARY, SINGLE) or not _is_wide(found)
+    clock = observations.photometry.clock
+    others = tuple(
+        found for found in state.detections if found.key <= old.key or not _would_cut_into(found, old, clock)
     )
-    cleaning = replace(state, detections=real).cleaning(without=old)
+    cleaning = replace(state, detections=others).cleaning(without=old)
     try:
         new = examine(observations, old.source, cleaning, old.candidate._fit.ephemeris, old.key)
     except TooFewPoints:
@@ -107,5 +112,9 @@ def _reexamined(observations: Observations, state: State, old: Detection) -> Det
     return replace(new, hidden=tuple(dict.fromkeys(old.hidden + new.hidden)), waves=old.waves or new.waves)
 
 
-def _is_wide(found: Detection) -> bool:
-    return sum(ephemeris.duration / ephemeris.period for ephemeris in found.hidden) > 0.05
+def _would_cut_into(later: Detection, earlier: Detection, clock: Clock) -> bool:
+    """Whether a later mask lies across much of an earlier signal, which has the first claim on those points."""
+    ephemeris, snr = earlier.candidate._fit.ephemeris, earlier.candidate.snr_per_transit
+    centres = clock.days(earlier.candidate.transit_times)
+    across = np.any([mask.covers(centres, ephemeris.duration) for mask in later.hidden], axis=0)
+    return bool(np.sum(across * snr**2) > 0.4 * np.sum(snr**2))

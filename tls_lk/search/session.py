@@ -21,6 +21,7 @@ from . import steps
 from .finding import find_next, reexamine, with_detection
 from .history import History
 from .listing import as_html, as_text
+from .scrambling import scrambled_scores
 from .script import as_script, call
 from .state import Detection, State
 from .views import Views
@@ -120,7 +121,7 @@ class Search:
 
     @property
     def flattened(self) -> LightCurve:
-        """The light curve detrended around every detection, with the input's rows and ``trend`` and ``flare`` columns."""
+        """The light curve detrended around every detection: the input's rows, with ``trend`` and ``flare`` columns."""
         return self._views.light_curve(self._state)
 
     def get_transit_mask(self, index: int = -1) -> np.ndarray:
@@ -128,7 +129,7 @@ class Search:
         return self._observations.photometry.in_transit(self._detection(index).candidate._fit.safe_ephemeris)
 
     def run(self, max_candidates: int = MAX_CANDIDATES, *, progress: Any = True) -> "Search":
-        """Find signals until none is significant or there are ``max_candidates``, then refit each without the others."""
+        """Find signals until none is significant or there are ``max_candidates``, then refit each on its own."""
         limit, state = whole_number(max_candidates, "max_candidates"), replace(self._state, stop_reason=None)
         known = len(state.detections)
         while state.stop_reason is None and len(state.detections) < limit:
@@ -223,6 +224,34 @@ class Search:
             options["detrend"] = detrend
         outcome = replace(state, settings=settings, window=window, stop_reason=None, last_pass=None)
         self._history.record_outcome(call("search.configure", **options), outcome)
+
+    def empirical_false_alarm_probability(
+        self, index: int = -1, *, trials: int = 200, invert: bool = False, seed: int = 0, progress: Any = True
+    ) -> float:
+        """A slow check of a candidate's false-alarm probability, which assumes nothing about the noise.
+
+        The light curve, without its detections, is cut into blocks that are shuffled, and searched again.
+
+        Parameters
+        ----------
+        index
+            Which candidate.
+        trials
+            How many such searches to run. The result is never below 1 / (trials + 1).
+        invert
+            Also turn the flux upside down, which takes undiscovered planets out of the noise.
+        seed
+            For the shuffling.
+        progress
+            As for `to_tls_periodogram`.
+        """
+        detection, trials = self._detection(index), whole_number(trials, "trials")
+        rng = np.random.default_rng(whole_number(seed, "seed", 0))
+        with reporting(progress, "Scrambling") as report:
+            scores = scrambled_scores(
+                self._observations, self._state, detection, trials, invert, rng, self._thread_count, report
+            )
+        return float((np.sum(scores >= detection.candidate.score) + 1) / (trials + 1))
 
     def undo(self) -> bool:
         """Take back the last step; False if there is none."""

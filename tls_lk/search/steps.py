@@ -15,11 +15,10 @@ from ..periodogram import TLSPeriodogram
 from ..plan import make_grid
 from ..settings import Settings
 from ..template import TEMPLATE_NAMES
-from ..trials import run_ranked_trials
 from ..units import positive
 from .examination import conclude, examine, widened
 from .examination import refit as refit_start
-from .finding import reexamine
+from .finding import reexamine, run_pass
 from .flat import choose_window, flatten
 from .peaks import cell_near
 from .script import call
@@ -132,11 +131,7 @@ def refit(observations: Observations, state: State, old: Detection, period: Any,
 
 
 def add(observations: Observations, state: State, period: float, threads: int) -> State:
-    source = state.last_pass
-    if source is None:
-        cleaning, span = state.cleaning(), float(np.ptp(observations.photometry.time))
-        trials, _ = run_ranked_trials(flatten(observations, cleaning).series, state.settings, threads, None, span)
-        source = Pass(state.settings, cleaning, trials)
+    source = state.last_pass or run_pass(observations, state, flatten(observations, state.cleaning()), threads, None)[0]
     detection = _examine_near(observations, source, state, period, new_key(state))
     return replace(state, detections=(*state.detections, detection), stop_reason=None, last_pass=None)
 

@@ -28,10 +28,7 @@ def even_times(span: Any, cadence: Any) -> NDArray[np.float64]:
 
 def given_times(time: Any) -> NDArray[np.float64]:
     """BTJD of a Time, or of days after `FIRST_BTJD`, in the order given."""
-    if isinstance(time, Time):
-        btjd = np.ma.filled(time.tdb.btjd, np.nan)
-    else:
-        btjd = FIRST_BTJD + as_array(time, u.day, "time")
+    btjd = np.ma.filled(time.tdb.btjd, np.nan) if isinstance(time, Time) else FIRST_BTJD + as_array(time, u.day, "time")
     if np.ndim(btjd) != 1 or not np.isfinite(btjd).all() or btjd.size == 0 or np.ptp(btjd) == 0:
         raise ValueError("time must be a one-dimensional array of at least two different, finite times.")
     return np.asarray(btjd)

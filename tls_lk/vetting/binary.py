@@ -23,6 +23,9 @@ _SECOND_RADIATION_CONSTANT = 14388 / 0.85  # kelvin, at the red end of Kepler's 
 
 def check_odd_even(evidence: Evidence) -> Iterator[Finding]:
     events = evidence.events
+    if len(set(events.number[evidence.flanked] % 2)) == 2:  # beside a gap the trend has to guess
+        kept = evidence.flanked
+        events = events._replace(count=events.count * kept, signal=events.signal * kept, weight=events.weight * kept)
     (odd, odd_error), (even, even_error), _ = odd_even(events, evidence.red_factor)
     if not np.isfinite(odd_error + even_error):
         return

@@ -7,7 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ..candidate import Candidate, Check
-from ..engine.arrays import Booleans, Ephemeris, Integers
+from ..engine.arrays import Booleans, Ephemeris, Grid, Integers
+from ..engine.boxes import BoxFilter
 from ..engine.events import Events
 from ..engine.secondary import OtherPhases, scan_other_phases
 from ..measurement import Measurement
@@ -38,6 +39,7 @@ class Evidence:
     points: Integers  # the rows of the photometry that `measured` holds
     observations: Observations
     settings: Settings
+    grid: Grid
 
     @property
     def ephemeris(self) -> Ephemeris:
@@ -58,6 +60,20 @@ class Evidence:
     @cached_property
     def other_phases(self) -> OtherPhases:
         return scan_other_phases(self.measured.leftover, self.measured.fit)
+
+    @cached_property
+    def flanked(self) -> Booleans:
+        """Which events have data on both sides."""
+        events, series, data = self.events, self.measured.series, self.observations.photometry
+        if not events.observed.any():
+            return events.observed
+        # All the photometry counts here: a neighbour's masked transit is no gap.
+        seen = BoxFilter(series._replace(time=data.time, residual=data.flux, weight=data.exposure))
+        duration = self.ephemeris.duration + series.typical_exposure
+        reach = max(duration, 3 * series.typical_exposure)
+        sides = [seen.sums(events.centre + side * (duration + reach) / 2, reach)[1] / reach for side in (-1, 1)]
+        usual = min(np.median(np.maximum(*sides)[events.observed]), 1)
+        return np.asarray(events.observed & (np.minimum(*sides) > 0.4 * usual))
 
     def snr_of(self, chosen: Booleans) -> float:
         """Signal to red noise of some of the events."""

@@ -18,7 +18,7 @@ _RHYTHMS = {
     "tess": [(13.7, 0.015, "TESS's orbit")],
     "ground": [(0.9986 * multiple, 0.003, "the Earth's day") for multiple in (0.5, 1, 2)],
 }
-_BEYOND_SYSTEMATICS = 25.0  # S/N above which a match is only a caution
+_BEYOND_SYSTEMATICS = 25.0  # S/N above which, for a dip of many cadences, a match is only a caution
 _SECTOR_DAYS = {"kepler": 98.0, "tess": 29.0}
 _FURTHEST_SOURCE = 1.0  # pixels
 _MOST_BACKGROUND_SHARE = 0.5
@@ -50,7 +50,8 @@ def check_spacecraft(evidence: Evidence) -> Iterator[Finding]:
     message = "The period matches no known rhythm of the instrument."
     if distance <= tolerance:
         message = f"The period matches a rhythm of {cause} ({known:.4g} d)."
-    verdict = FALSE_ALARM if evidence.candidate.snr_pink < _BEYOND_SYSTEMATICS else None
+    is_resolved = evidence.ephemeris.duration > 3 * evidence.measured.series.typical_exposure
+    verdict = None if is_resolved and evidence.candidate.snr_pink > _BEYOND_SYSTEMATICS else FALSE_ALARM
     yield finding("spacecraft period", distance, tolerance, distance > tolerance, message, verdict)
 
 

@@ -6,21 +6,29 @@ import numpy as np
 
 from ..candidate import SIGNIFICANT_BELOW
 from ..engine.arrays import Series
+from ..engine.false_alarm import false_alarm_probability
+from ..engine.noise import NoiseMeter
+from ..engine.ranking import resampled_significance
 from ..engine.secondary import scan_other_phases
 from ..engine.sinusoid import fit_sinusoid
+from ..plan import make_prior
 from ..wording import probability_text
 from .evidence import FALSE_ALARM, VARIABILITY, Evidence, Finding, finding
 
 _MOST_SINUSOID_SHARE = 0.75
 _LEAST_LEAD = 1.5  # sigma over the strongest brightening
-_LEAST_SHARPNESS = 0.15
-SINGLE_SIGNIFICANT_BELOW = 1e-4  # one event cannot be checked against its repeats
+_MOST_CHANCE_ALIGNMENTS = 0.03
+_STRONG_EVENT = 10.0  # S/N at which events identify each other by depth and duration
+
+
+def significance_limit(events: int) -> float:
+    """The fewer the events, the less they can be checked against each other, and the surer they must be."""
+    return SIGNIFICANT_BELOW * {1: 0.01, 2: 0.01, 3: 0.1}.get(max(events, 1), 1.0)
 
 
 def check_significance(evidence: Evidence) -> Iterator[Finding]:
     candidate = evidence.candidate
-    probability = candidate.false_alarm_probability
-    limit = SIGNIFICANT_BELOW if evidence.is_periodic else SINGLE_SIGNIFICANT_BELOW
+    probability, limit = candidate.false_alarm_probability, significance_limit(candidate.distinct_transit_count)
     message = (
         f"The S/N against red noise is {candidate.snr_pink:.1f}, which noise alone reaches "
         f"{'only ' if probability < limit else ''}with a probability of {probability_text(probability)}."
@@ -37,6 +45,30 @@ def check_significance(evidence: Evidence) -> Iterator[Finding]:
     if lead <= _LEAST_LEAD:
         message = "The light curve has brightenings about as strong as this dip."
     yield finding("uniqueness", lead, _LEAST_LEAD, lead > _LEAST_LEAD, message, FALSE_ALARM)
+
+
+def check_other_dips(evidence: Evidence) -> Iterator[Finding]:
+    found, series = evidence.found, evidence.found.series
+    events, (period, _, duration) = found.events, found.template_fit.ephemeris
+    if not evidence.is_periodic or not events.observed.any():
+        return
+    outside = ~found.fit.ephemeris.covers(series.time, series.exposure)
+    probability = 0.0
+    if np.median(events.snr[events.observed]) < _STRONG_EVENT * found.noise.factor and outside.sum() > 20:
+        deviations = NoiseMeter(Series(*(column[outside] for column in found.leftover))).deviations(duration)
+        snr = found.fit.shape.sign * deviations / found.noise.factor
+        z = resampled_significance(
+            events.snr[events.observed] / found.noise.factor, events.weight[events.observed], snr
+        )
+        prior = make_prior(series, evidence.settings.star)
+        probability = false_alarm_probability(
+            series, evidence.grid, prior, z * z / 2 + prior.log_odds(period, duration)
+        )
+    passed = probability < _MOST_CHANCE_ALIGNMENTS
+    message = "The events stand apart from the light curve's other dips."
+    if not passed:
+        message = "The light curve has enough other dips like these for some to line up by chance."
+    yield finding("other dips", probability, _MOST_CHANCE_ALIGNMENTS, passed, message, FALSE_ALARM)
 
 
 def check_sinusoid(evidence: Evidence) -> Iterator[Finding]:

@@ -5,12 +5,12 @@ from collections.abc import Iterator
 import numpy as np
 
 from ..engine.arrays import Booleans, Ephemeris
-from ..engine.boxes import BoxFilter
 from ..engine.fit import Fitter
 from ..measurement import Measurement
 from .evidence import FALSE_ALARM, Evidence, Finding, finding
 
 _LEAST_SNR_OF_REST = 3.0
+_STRONG_EVENT = 10.0  # S/N
 _DEPTH_JITTER = 0.15  # of the depth
 _DURATION_JITTER = 0.05
 _MOST_DEPTH_SCATTER = 2.0
@@ -32,9 +32,11 @@ def stands_alone(measured: Measurement) -> bool:
         return True
     well_seen = others & (events.weight > 0.25 * events.weight.max())
     if well_seen.sum() > 1:
-        # Against the upper median, so that a binary's alternating depths still count as repeats.
-        typical = np.sort(events.depth[well_seen])[(well_seen.sum() - 1) * 2 // 3 + (well_seen.sum() < 4)]
-        return bool(sigma > _PAIRING_SIGMA and typical < 0.4 * top and events.snr.max() ** 2 > 0.25 * measured.fit.gain)
+        # The upper third sets the typical depth, so that a binary's alternating depths still count as repeats.
+        typical = np.quantile(events.depth[well_seen], 2 / 3, method="higher")
+        share = events.snr.max() ** 2 / measured.fit.gain
+        rest_is_weak = np.median(events.depth[well_seen]) / rest_error / noise < 2 * _LEAST_SNR_OF_REST
+        return bool(sigma > _PAIRING_SIGMA and typical < 0.4 * top and share > (0.25 if rest_is_weak else 0.6))
     sigma = abs(top - rest) / np.hypot(noise * np.hypot(top_error, rest_error), _DEPTH_JITTER / 4 * top)
     return bool(sigma > _PAIRING_SIGMA or (well_seen.sum() == 1 and _durations_differ(measured, well_seen)))
 
@@ -54,19 +56,27 @@ def check_repeats(evidence: Evidence) -> Iterator[Finding]:
     events, depth = evidence.events, evidence.measured.fit.depth
     if not evidence.is_periodic:
         return
-    rest = evidence.snr_of(events.observed & (np.arange(events.number.size) != events.snr.argmax()))
-    passed = rest > _LEAST_SNR_OF_REST
-    message = f"Without its strongest event the signal {'keeps' if passed else 'has only'} an S/N of {rest:.1f}."
-    yield finding("one event", rest, _LEAST_SNR_OF_REST, passed, message, FALSE_ALARM)
+    # An event at the edge of a gap is no witness, unless it is too strong for its depth to match by chance.
+    witnesses = evidence.flanked | (events.snr > _STRONG_EVENT * evidence.red_factor)
+    if events.observed.sum() > 3:
+        witnesses = events.observed
+    rest = evidence.snr_of(witnesses & (np.arange(events.number.size) != np.argmax(events.snr * witnesses)))
+    # Some period leads from one event to any other, so the rest must stand on their own.
+    limit = {2: 6.0, 3: 5.0}.get(int(events.observed.sum()), 4.5)
+    message = f"Without its strongest event the signal {'keeps' if rest > limit else 'has only'} an S/N of {rest:.1f}."
+    yield finding("one event", rest, limit, rest > limit, message, FALSE_ALARM)
 
     # Odd and even events are compared among themselves; their difference has its own check.
-    seen, is_odd = events.observed, events.number % 2 == 1
+    # Beside a gap the trend has to guess, so those events are left out.
+    seen, is_odd = evidence.flanked, events.number % 2 == 1
     freedom = seen.sum() - 2
     if freedom < 1:
         return
-    expected = np.where(is_odd, events.mean_depth(is_odd)[0], events.mean_depth(~is_odd)[0])
+    expected = np.where(is_odd, events.mean_depth(seen & is_odd)[0], events.mean_depth(seen & ~is_odd)[0])
     variance = evidence.red_factor**2 / events.weight[seen] + (_DEPTH_JITTER * depth) ** 2
-    scatter = np.sqrt(np.sum((events.depth - expected)[seen] ** 2 / variance) / freedom)
+    misfit = np.sort((events.depth - expected)[seen] ** 2 / variance)
+    spoiled = misfit.size // 8  # a flare or another planet spoils an event now and then
+    scatter = np.sqrt(misfit[: misfit.size - spoiled].sum() / (freedom - spoiled))
     limit = max(_MOST_DEPTH_SCATTER, 1 + 2.5 / np.sqrt(freedom))
     message = "The events are of equal depth."
     if scatter >= limit:
@@ -75,14 +85,7 @@ def check_repeats(evidence: Evidence) -> Iterator[Finding]:
 
 
 def check_gaps(evidence: Evidence) -> Iterator[Finding]:
-    events, series = evidence.events, evidence.measured.series
-    data, duration = evidence.observations.photometry, evidence.ephemeris.duration + series.typical_exposure
-    # All the photometry counts here: a neighbour's masked transit is no gap.
-    seen = BoxFilter(series._replace(time=data.time, residual=data.flux, weight=data.exposure))
-    reach = max(duration, 3 * series.typical_exposure)
-    sides = [seen.sums(events.centre + side * (duration + reach) / 2, reach)[1] / reach for side in (-1, 1)]
-    flanked = events.observed & (np.minimum(*sides) > 0.25 * min(np.median(np.maximum(*sides)[events.observed]), 1))
-    snr = evidence.snr_of(flanked)
+    events, snr = evidence.events, evidence.snr_of(evidence.flanked)
     limit = min(_LEAST_SNR_AWAY_FROM_GAPS, 0.5 * evidence.snr_of(events.observed))
     message = f"Events with data on both sides give an S/N of {snr:.1f}."
     if snr <= limit:
@@ -94,7 +97,9 @@ def check_cadences(evidence: Evidence) -> Iterator[Finding]:
     series, fit = evidence.measured.series, evidence.measured.fit
     template = fit.shape.sample(fit.ephemeris, series.time, series.exposure)
     signal, weight = series.weight * template * (series.residual - fit.baseline), series.weight * template**2
-    kept = np.arange(signal.size) != signal.argmax()
+    # Cosmic rays and thruster firings often spoil two cadences in a row, which only repeats can rule out.
+    kept = np.ones(signal.size, bool)
+    kept[np.argpartition(signal, -2)[-1 if evidence.events.observed.sum() > 1 else -2 :]] = False
     # The median stands in for the mean where a few wild points could carry it.
     inside = kept & (np.abs(template) > 0.3 * np.abs(template).max())
     depth = signal[kept].sum() / max(weight[kept].sum(), 1e-30)
@@ -104,6 +109,6 @@ def check_cadences(evidence: Evidence) -> Iterator[Finding]:
         depth = min(depth, 1.5 * float(np.median(signal[inside] / weight[inside])))
     snr = depth * np.sqrt(weight[kept].sum()) / evidence.measured.noise.factor
     limit = min(_LEAST_SNR_WITHOUT_WORST_POINT, 0.6 * evidence.snr_of(evidence.events.observed))
-    limit = limit if evidence.is_periodic else max(limit, 0.35 * evidence.snr_of(evidence.events.observed))
+    limit = limit if evidence.is_periodic else max(limit, 0.25 * evidence.snr_of(evidence.events.observed))
     message = "The dip does not rest on one cadence." if snr > limit else "The dip rests on one or a few bad cadences."
     yield finding("bad cadence", snr, limit, snr > limit, message, FALSE_ALARM)

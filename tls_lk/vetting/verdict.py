@@ -8,6 +8,7 @@ from .evidence import BINARY, FALSE_ALARM, PLANET, SINGLE, VARIABILITY, Evidence
 
 _CHECKS = (
     noise.check_significance,
+    noise.check_other_dips,
     noise.check_sinusoid,
     noise.check_sharpness,
     repeats.check_cadences,

@@ -64,7 +64,7 @@ def write_table(table: Table, path: str | os.PathLike[str]) -> None:
     ResultTable(table, copy=False).write(buffer, format=form)
     content = buffer.getvalue()
     with atomic_write(path) as stream:
-        stream.write(content if form == "fits" else content.encode("utf-8", "backslashreplace"))
+        stream.write(content if form == "fits" else content.encode())
 
 
 def _column(field: Field, values: list[Any]) -> Column:
@@ -84,7 +84,7 @@ def _with_text(table: Table, change: Callable[[str], str]) -> Table:
         if isinstance(column, Column) and column.dtype.kind in "UO" and column.ndim == 1:
             values = column.tolist()  # None where masked
             if all(isinstance(value, str | None) for value in values):
-                text = [change(value or "") for value in values]
+                text = [change(value or "").encode("utf-8", "backslashreplace").decode() for value in values]
                 changed[name] = Column(text, dtype=str, description=column.description)
     return changed
 
@@ -112,6 +112,7 @@ def as_hdu(table: Table) -> fits.BinTableHDU:
     for name in in_earths:
         table[name] = table[name].copy()
         table[name].unit = None
+    table.meta = {key: _printable_ascii(text) if isinstance(text, str) else text for key, text in table.meta.items()}
     hdu = fits.table_to_hdu(table)
     for name in in_earths:
         hdu.columns[name].unit = "earthRad"

@@ -7,6 +7,7 @@ import numpy as np
 from astropy.time import Time
 
 from ..candidate import Candidate
+from ..engine.orbit import EARTH_RADIUS
 from ..observations import Observations
 from ..star import Star, is_known
 from .result_table import Field, ResultTable, make_table, write_table
@@ -16,7 +17,6 @@ if TYPE_CHECKING:
 
 __all__ = ["candidate_table", "write_table"]
 
-EARTH_RADII_IN_SUN = float(u.R_sun.to(u.R_earth))
 # From 1872 to 2132. Outside, the times were counted from some other zero.
 _POSSIBLE_JULIAN_DATES = (2.405e6, 2.5e6)
 
@@ -79,7 +79,7 @@ def planet_radius(candidate: Candidate, star: Star) -> tuple[float, float] | Non
     if not is_known(star):
         return None
     error = np.hypot(candidate.rp_rs_error * star.radius, candidate.rp_rs * (star.radius_error or 0.0))
-    return candidate.rp_rs * star.radius * EARTH_RADII_IN_SUN, float(error) * EARTH_RADII_IN_SUN
+    return candidate.rp_rs * star.radius / EARTH_RADIUS, float(error) / EARTH_RADIUS
 
 
 def _epochs(candidate: Candidate, observations: Observations) -> dict[str, Any]:

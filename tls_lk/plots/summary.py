@@ -22,7 +22,8 @@ CAVEAT = "These checks can refute a planet, but cannot validate one."
 # The page is laid out in inches from its top left corner, and fits both A4 and US Letter.
 _WIDTH, _HEIGHT = 8.27, 11.0
 _MARGIN, _LEFT, _RIGHT = 0.3, 0.85, 8.0
-_CHECKS_TOP, _MESSAGE_LEFT = 7.95, 2.05
+_CHECKS_TOP, _MESSAGE_LEFT = 7.85, 2.95
+_NUMBERS_RIGHT = (2.3, 2.8)
 _TEXT_SIZE = 7.5
 _CHARACTER_WIDTH = 0.55 / 72  # inches for each point of type size
 _LINE_HEIGHT = 1.4 / 72
@@ -40,7 +41,7 @@ class _NotebookPage(Figure):
 
 def summary_figure(search: "Search", index: int = -1) -> Figure:
     """Made without pyplot or any global style, so that threads and workers can call it."""
-    return _draw_page(Figure((_WIDTH, _HEIGHT), facecolor="white", layout="none"), search, index)
+    return _draw_page(Figure((_WIDTH, _HEIGHT), facecolor="white"), search, index)
 
 
 def plot_summary(search: "Search", index: int = -1) -> Figure:
@@ -48,7 +49,7 @@ def plot_summary(search: "Search", index: int = -1) -> Figure:
     import matplotlib.pyplot as plt
 
     search._detection(index)  # a wrong index must leave no empty figure open
-    figure = plt.figure(figsize=(_WIDTH, _HEIGHT), facecolor="white", layout="none", FigureClass=_NotebookPage)
+    figure = plt.figure(figsize=(_WIDTH, _HEIGHT), facecolor="white", FigureClass=_NotebookPage)
     return _draw_page(figure, search, index)
 
 
@@ -56,6 +57,7 @@ def _draw_page(figure: Figure, search: "Search", index: int) -> Figure:
     state, views, data = search._state, search._views, search._observations.photometry
     found = search._detection(index)
     candidate, overview, close_up = found.candidate, views.overview(state), views.close_up(state, found)
+    figure.set_layout_engine("none")
 
     def axes(top: float, height: float, left: float = _LEFT, right: float = _RIGHT, **options: Any) -> Axes:
         box = (left / _WIDTH, 1 - (top + height) / _HEIGHT, (right - left) / _WIDTH, height / _HEIGHT)
@@ -63,7 +65,7 @@ def _draw_page(figure: Figure, search: "Search", index: int) -> Figure:
 
     raw = axes(0.95, 0.75)
     panels.draw_trend(raw, overview, data.clock, state.window)
-    panels.draw_flattened(axes(1.75, 0.75, sharex=raw), overview, data.clock, close_up.events)
+    panels.draw_flattened(axes(1.75, 0.75, sharex=raw), overview, data.clock, close_up.events, candidate._fit)
     panels.draw_spectrum(axes(3.05, 0.8), found.source.trials, candidate)
     whole = axes(4.45, 1.25, right=3.0)
     panels.draw_transit(whole, close_up.fold)
@@ -74,7 +76,8 @@ def _draw_page(figure: Figure, search: "Search", index: int) -> Figure:
         panels.finish(ax)
 
     name = f"{_one_line(data.label, 36)}, " if data.label.strip() else ""
-    title = f"{name}signal {state.detections.index(found)}: {candidate.verdict}, {period_text(candidate)}"
+    title = f"{name}signal {state.detections.index(found)}: {candidate.verdict}"
+    title += "" if candidate.period is None else f", {period_text(candidate)}"
     _write(figure, _MARGIN, 0.2, title if name else title.capitalize(), size=11, weight="bold")
     _write(figure, _MARGIN, 0.43, _one_line(f"Star: {state.settings.star}", 130))
     _write(figure, _MARGIN, 0.58, _remarks(state, found.key))
@@ -110,6 +113,8 @@ def _write_checks(figure: Figure, candidate: Candidate) -> None:
     checks = sorted(candidate.checks, key=lambda check: check.passed)
     _write(figure, _MARGIN, _CHECKS_TOP, "Checks", size=9, weight="bold")
     _write(figure, _MESSAGE_LEFT, _CHECKS_TOP + 0.02, CAVEAT, style="italic")
+    for right, heading in zip(_NUMBERS_RIGHT, ("value", "limit"), strict=True):
+        _write(figure, right, _CHECKS_TOP + 0.02, heading, color="0.35", ha="right")
     top, size = _CHECKS_TOP + 0.22, _TEXT_SIZE
     while True:
         width = int((_RIGHT - _MESSAGE_LEFT) / (_CHARACTER_WIDTH * size))
@@ -121,6 +126,8 @@ def _write_checks(figure: Figure, candidate: Candidate) -> None:
         outcome, colour = ("pass", GREEN) if check.passed else ("FAIL", VERMILION)
         _write(figure, _MARGIN, top, outcome, size=size, color=colour, weight="bold")
         _write(figure, _MARGIN + 0.4, top, check.name, size=size, weight="normal" if check.passed else "bold")
+        for right, number in zip(_NUMBERS_RIGHT, (check.value, check.threshold), strict=True):
+            _write(figure, right, top, _short(number), size=size, color="0.35", ha="right")
         for line in lines:
             _write(figure, _MESSAGE_LEFT, top, line, size=size)
             top += _LINE_HEIGHT * size
@@ -129,6 +136,12 @@ def _write_checks(figure: Figure, candidate: Candidate) -> None:
 def _write(figure: Figure, left: float, top: float, text: str, size: float = _TEXT_SIZE, **style: Any) -> None:
     place = left / _WIDTH, 1 - (top + size / 72) / _HEIGHT
     figure.text(*place, text, size=size, parse_math=False, usetex=False, **{"color": "black", **style})
+
+
+def _short(number: float) -> str:
+    if 100 <= abs(number) < 1e6:
+        return f"{number:.0f}"
+    return f"{number:.3g}" if 0.01 <= abs(number) < 100 else f"{number:.1g}"
 
 
 def _one_line(text: str, most: int) -> str:

@@ -1,8 +1,10 @@
 """The pictures on a candidate's summary page."""
 
+from typing import Any
+
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter
+from matplotlib.ticker import MaxNLocator
 
 from ..candidate import Candidate
 from ..clock import Clock
@@ -10,13 +12,12 @@ from ..engine.arrays import Booleans, Floats
 from ..engine.events import Events
 from ..engine.fit import Fit
 from ..folding import Fold
-from ..measurement import odd_even
 from ..search.views import CloseUp, Overview
 from ..trials import Trials
 from ..widgets.reduction import min_max_indices
-from ..wording import depth_text
 from .periodogram import draw_fold
 from .style import BLUE, GREY, HARMONICS, ORANGE, PURPLE, SKY, VERMILION
+from .ticks import label_logarithmic
 
 _MOST_POINTS = 8000
 _TYPE_SIZE = 7.5
@@ -28,7 +29,7 @@ def draw_trend(ax: Axes, view: Overview, clock: Clock, window: float | None) -> 
     _scatter(ax, time, view.flux, view.masked, SKY, "Masked")
     if window is not None:
         rows = min_max_indices(time, view.trend, max_points=_MOST_POINTS)
-        gaps = np.flatnonzero(np.diff(time[rows]) > max(window / 2, 4 * np.ptp(time) / _MOST_POINTS)) + 1
+        gaps = np.flatnonzero(np.diff(time[rows]) > max(0.5, 20 * np.median(np.diff(time[rows])))) + 1
         line = (np.insert(values[rows], gaps, np.nan) for values in (time, view.trend))
         ax.plot(*line, color=BLUE, lw=0.7, label=f"Trend ({window:.2g} d window)")
     ax.set_ylim(ax.get_ylim())  # a flare must not squeeze the rest
@@ -38,14 +39,23 @@ def draw_trend(ax: Axes, view: Overview, clock: Clock, window: float | None) -> 
     _heading(ax, "Light curve")
 
 
-def draw_flattened(ax: Axes, view: Overview, clock: Clock, events: Events) -> None:
-    zero, label = clock.axis
-    _scatter(ax, view.time + zero, view.flux / view.trend, ~view.flares & ~view.masked, GREY)
+def draw_flattened(ax: Axes, view: Overview, clock: Clock, events: Events, fit: Fit) -> None:
+    (zero, label), kept, in_transit = clock.axis, ~view.flares & ~view.masked, fit.ephemeris.covers(view.time)
+    for chosen, colour in ((~in_transit, GREY), (in_transit, VERMILION)):
+        _scatter(ax, view.time + zero, view.flux / view.trend, kept & chosen, colour)
     low, high = ax.get_ylim()
     for chosen, face in ((events.observed, VERMILION), (~events.observed, "none")):
         centres = events.centre[chosen] + zero
-        style = {"color": VERMILION, "mfc": face, "ms": 4, "mew": 0.6, "transform": ax.get_xaxis_transform()}
-        ax.plot(centres, np.full(centres.size, 0.06), "^", scaley=False, **style)
+        style: dict[str, Any] = {"color": VERMILION, "mfc": face, "ms": 4 if events.centre.size < 100 else 1.5}
+        ax.plot(
+            centres,
+            np.full(centres.size, 0.06),
+            "^",
+            scaley=False,
+            mew=0.6,
+            transform=ax.get_xaxis_transform(),
+            **style,
+        )
     ax.set(xlabel=f"{label}; triangles mark the transits, hollow if unobserved", ylabel="Detrended")
     ax.set_ylim(low - 0.12 * (high - low), high)
 
@@ -55,12 +65,9 @@ def draw_spectrum(ax: Axes, trials: Trials, candidate: Candidate) -> None:
     rows = min_max_indices(period, sde, max_points=_MOST_POINTS // 2, log_x=True)
     ax.plot(period[rows], sde[rows], "-" if period.size > 30 else ".", color="0.2", lw=0.5)
     ax.set(xscale="log", xlabel="Period [days]", ylabel="SDE", xlim=(period[0] / 1.03, period[-1] * 1.03))
-    # Plain labels, since matplotlib's parser of mathematics is not safe in threads.
-    ax.xaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
-    ax.xaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
-    ax.xaxis.set_minor_formatter(NullFormatter())
+    label_logarithmic(ax.xaxis, period[-1] / period[0])
     if candidate.period is not None:
-        marks = (
+        marks: tuple[tuple[Floats, str, dict[str, Any]], ...] = (
             (np.array([candidate.period.value]), "This signal", {"color": BLUE, "lw": 4, "alpha": 0.35}),
             (np.array(HARMONICS) * candidate.period.value, "Harmonics", {"color": BLUE, "lw": 0.8, "ls": ":"}),
             (candidate.aliases.value, "Fits equally well", {"color": ORANGE, "lw": 1, "ls": "--"}),
@@ -85,17 +92,15 @@ def draw_odd_even(ax: Axes, close_up: CloseUp, candidate: Candidate) -> None:
         _say_instead(ax, "Odd and even", "One event has no odd and even.")
         return
     is_odd = (folded.number - events.number[events.first_seen]) % 2 == 1
-    odd, even, _ = odd_even(events, 1.0)
-    sign = candidate._fit.shape.sign
-    for name, chosen, (depth, _), colour, marker in (
-        ("Odd", is_odd, odd, PURPLE, "s"),
-        ("Even", ~is_odd, even, BLUE, "o"),
-    ):
-        label = f"{name}: {depth_text(sign * depth) if chosen.any() else 'unobserved'}"
+    for name, chosen, colour, marker in (("Odd", is_odd, PURPLE, "s"), ("Even", ~is_odd, BLUE, "o")):
+        label = name if chosen.any() else f"{name}: unobserved"
         ax.errorbar(*folded.binned(chosen, 25), fmt=marker, color=colour, ms=2.5, lw=0.7, label=label)
     ax.plot(folded.model_hours, folded.model_flux, color=VERMILION, lw=1, zorder=1)
     ax.set(xlabel="Hours from mid-transit", xlim=(-folded.reach, folded.reach))
-    ax.set_title(f"Odd and even: {candidate.odd_even_mismatch:.1f}σ apart", loc="left")
+    apart = (
+        f": {candidate.odd_even_mismatch:.1f}σ apart" if np.unique(events.number[events.observed] % 2).size == 2 else ""
+    )
+    ax.set_title(f"Odd and even{apart}", loc="left")
     ax.legend(
         loc="lower center", ncols=2, fontsize=6.5, frameon=False, borderaxespad=0, handletextpad=0, columnspacing=0.3
     )
@@ -126,7 +131,7 @@ def draw_events(ax: Axes, events: Events, candidate: Candidate, clock: Clock) ->
     ax.set(xlabel=label, ylabel=f"Depth [{unit}]", ymargin=0.12)
     ax.autoscale(axis="y")
     ax.locator_params(axis="x", nbins=5)
-    ax.set_title("Each event's depth", loc="left")
+    ax.set_title("Each event's depth, with white-noise errors", loc="left")
 
 
 def finish(ax: Axes) -> None:
@@ -134,20 +139,22 @@ def finish(ax: Axes) -> None:
     ax.tick_params(labelsize=_TYPE_SIZE - 0.5, length=2.5, pad=2)
     ax.set_title(ax.get_title("left"), loc="left", size=_TYPE_SIZE + 0.5, weight="bold", pad=3)
     for axis in (ax.xaxis, ax.yaxis):
-        axis.label.set_size(_TYPE_SIZE)
+        axis.label.set_fontsize(_TYPE_SIZE)
         axis.labelpad = 2
         if axis.get_scale() == "linear":
             ax.ticklabel_format(
                 axis="x" if axis is ax.xaxis else "y", style="plain", useOffset=False, useMathText=False
             )
     if ax.has_data():
-        ax.yaxis.set_major_locator(MaxNLocator(4, steps=[1, 2, 5, 10]))
+        ax.yaxis.set_major_locator(MaxNLocator(4, steps=[1, 2, 4, 5, 10], min_n_ticks=3))
 
 
 def _scatter(ax: Axes, time: Floats, flux: Floats, chosen: Booleans, colour: str, label: str | None = None) -> None:
     if chosen.any():
         time, flux = time[chosen], flux[chosen]
-        rows = min_max_indices(time, flux, max_points=4 * _MOST_POINTS, fill=True)
+        # An even sample shows how the points are spread, and the extremes keep every dip and peak.
+        sample = np.arange(0, time.size, chosen.size // (3 * _MOST_POINTS) + 1)
+        rows = np.union1d(sample, min_max_indices(time, flux, max_points=_MOST_POINTS // 4))
         ax.plot(time[rows], flux[rows], ".", color=colour, ms=2, mew=0, rasterized=True, label=label)
 
 
@@ -166,6 +173,12 @@ def _flux_range(folded: Fold) -> tuple[float, float]:
     values = np.concatenate([binned.flux, folded.model_flux])
     room = 3 * float(np.median(binned.error)) if binned.error.size else 0.0
     low, high = values.min() - room, values.max() + room
+    if folded.flux.size:  # the single points too, unless they would flatten the transit
+        scatter = np.percentile(folded.flux, (2, 98))
+        low, high = (
+            max(min(low, scatter[0]), 1.5 * low - 0.5 * high),
+            min(max(high, scatter[1]), 1.5 * high - 0.5 * low),
+        )
     height = max(high - low, 1e-7)
     return low - 0.2 * height, high + 0.1 * height
 
@@ -173,7 +186,7 @@ def _flux_range(folded: Fold) -> tuple[float, float]:
 def _heading(ax: Axes, title: str) -> None:
     ax.set_title(title, loc="left")
     if ax.get_legend_handles_labels()[0]:
-        place = {"loc": "lower right", "bbox_to_anchor": (1, 1), "borderaxespad": 0, "borderpad": 0.2}
+        place: dict[str, Any] = {"loc": "lower right", "bbox_to_anchor": (1, 1), "borderaxespad": 0, "borderpad": 0.2}
         ax.legend(ncols=3, fontsize=_TYPE_SIZE - 0.5, frameon=False, markerscale=2.5, **place)
 
 

@@ -31,8 +31,8 @@ def write(stream: BinaryIO, record: dict[str, Any], tables: Tables, overview: Ta
     extensions = [as_hdu(overview), fits.ImageHDU(np.frombuffer(text, np.uint8), name=_RECORD)]
     extensions[0].name = _OVERVIEW
     for name, columns in tables.items():
-        narrow = [_narrowest(values) for values in columns.values()]
-        extensions.append(fits.BinTableHDU(np.rec.fromarrays(narrow, names=list(columns)), name=name))
+        narrow = Table({column: _narrowest(values) for column, values in columns.items()}, copy=False)
+        extensions.append(fits.BinTableHDU(narrow.as_array(), name=name))
     primary = fits.PrimaryHDU()
     primary.header[KEYWORD] = VERSION, "format version of this saved transit search"
     primary.header["CREATOR"] = f"tls_lk {version('tls_lk')}"

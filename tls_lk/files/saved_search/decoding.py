@@ -103,12 +103,11 @@ class _Decoder:
         grid = Grid(**self.table(record["grid"], schema.GRID_COLUMNS))
         cells = Cells(**self.table(record["spectrum"], schema.SPECTRUM_COLUMNS))
         _require(grid.period.size == cells.gain.size, f"{record['spectrum']} does not fit {record['grid']}")
-        window, hidden, waves, clip_flares = _values(
-            record["cleaning"], ("window", "hidden", "waves", "clip_flares")
-        ).values()
+        cleaning = record["cleaning"]
+        window, hidden = _window(cleaning["window"]), _ephemerides(cleaning["hidden"])
         return Pass(
             settings=self.settings(record["settings"]),
-            cleaning=Cleaning(_window(window), _ephemerides(hidden), tuple(waves), clip_flares),
+            cleaning=Cleaning(window, hidden, tuple(cleaning["waves"]), cleaning["clip_flares"]),
             trials=Trials(grid=grid, cells=cells, **_values(record, ("flat_chi2", "oversampling"))),
         )
 
@@ -151,7 +150,7 @@ class _Decoder:
 
 def _star(record: Record) -> Star:
     # A derived logg may lie outside the range that is accepted as input.
-    star = Star(**{**record, "logg": None})
+    star = Star(**_values(record, record.keys() - {"logg"}))
     return star if star.logg == record["logg"] else replace(star, logg=record["logg"])
 
 

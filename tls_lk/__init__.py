@@ -6,6 +6,7 @@ from . import plugin as _plugin
 from .candidate import Candidate, Check
 from .files.reading import read
 from .files.saved_search import read_search
+from .injection import Completeness, inject_and_recover
 from .periodogram import TLSPeriodogram
 from .search.session import Search
 from .simulation import Planet, simulate
@@ -16,12 +17,14 @@ from .warning import TLSWarning
 __all__ = [
     "Candidate",
     "Check",
+    "Completeness",
     "Planet",
     "Search",
     "Star",
     "TLSPeriodogram",
     "TLSWarning",
     "Template",
+    "inject_and_recover",
     "read",
     "read_search",
     "simulate",

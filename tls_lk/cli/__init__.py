@@ -1,0 +1,40 @@
+"""The ``tls-lk`` command."""
+
+from collections.abc import Sequence
+
+from ..batch.cluster import import_distributed
+from . import batch, demo, search
+from .arguments import make_parser
+from .exits import BAD_INPUT, BAD_USAGE, CLOSED_PIPE, FAULT, INTERRUPTED, SUCCESS, UsageError
+from .terminal import Terminal
+
+__all__ = ["main"]
+
+_COMMANDS = {"search": search.run, "batch": batch.run, "demo": demo.run}
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Run the command line, by default on ``sys.argv``, and return its exit code."""
+    terminal = Terminal()
+    try:
+        arguments = make_parser(terminal).parse_args(argv)
+        terminal.know(arguments)
+        if arguments.command == "batch":
+            import_distributed()  # it sets up logging as it is imported, and would undo ours
+        with terminal.plain_warnings():
+            code = _COMMANDS[arguments.command](arguments, terminal)
+    except SystemExit as stop:  # after --help and --version
+        code = int(stop.code or SUCCESS)
+    except KeyboardInterrupt:
+        terminal.remark("interrupted")
+        code = INTERRUPTED
+    except UsageError as error:
+        terminal.remark(f"error: {error}")
+        code = BAD_USAGE
+    except (ValueError, OSError, ImportError, MemoryError) as error:
+        terminal.error(error)
+        code = BAD_INPUT
+    except Exception as error:
+        terminal.fault(error)
+        code = FAULT
+    return CLOSED_PIPE if code == SUCCESS and terminal.is_closed else code

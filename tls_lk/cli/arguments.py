@@ -1,0 +1,83 @@
+"""The command's grammar and help."""
+
+from argparse import ArgumentParser, Namespace, RawDescriptionHelpFormatter
+from importlib.metadata import version
+from typing import Any, NoReturn
+
+from ..batch.recipe import make_recipe
+from .exits import EXPLANATION, UsageError
+from .flags import with_flags
+from .options import READER_FLAGS, SEARCH_FLAGS, STAR_FLAGS, count, read_options, search_options
+from .terminal import Terminal
+
+
+def make_parser(terminal: Terminal) -> ArgumentParser:
+    class Parser(ArgumentParser):
+        def __init__(self, **options: Any) -> None:
+            # Abbreviations would break as flags are added.
+            super().__init__(
+                formatter_class=RawDescriptionHelpFormatter, epilog=EXPLANATION, allow_abbrev=False, **options
+            )
+
+        def error(self, message: str) -> NoReturn:
+            raise UsageError(f"{message}. See '{self.prog} --help'.")
+
+        def _print_message(self, message: str, file: Any = None) -> None:
+            terminal.say(*message.splitlines())
+
+    parser = Parser(prog="tls-lk", description="Find and vet transiting planets with Transit Least Squares.")
+    vars(parser)["color"] = False  # Python 3.14 colours help with the control characters that we never print
+    parser.add_argument("--version", action="version", version=f"tls-lk {version('tls_lk')}")
+    commands = parser.add_subparsers(dest="command", required=True, title="commands", metavar="{search,batch,demo}")
+
+    def command(name: str, usage: str, summary: str) -> ArgumentParser:
+        own = commands.add_parser(name, usage=f"%(prog)s {usage}", help=summary, description=f"{summary.capitalize()}.")
+        own.add_argument("-q", "--quiet", action="store_true", help="show no progress")
+        return own
+
+    search = command("search", "FILE... [flags]", "search light-curve files and print the candidates")
+    search.add_argument("files", nargs="+", metavar="FILE", help="a mission file or a table; each is its own star")
+    search.add_argument("--stitch", action="store_true", help="join the files, which are all of one star")
+    search.add_argument("--threads", type=count, metavar="N", help="default: every core")
+    _add_outputs(search)
+    _add_shared(search)
+
+    batch = command("batch", "SOURCE... --output FOLDER [flags]", "search many stars in parallel and rank them")
+    batch.add_argument("files", nargs="+", metavar="SOURCE", help="a file, or a folder with its subfolders")
+    batch.add_argument("-o", "--output", required=True, metavar="FOLDER", help="for the results; a rerun resumes")
+    where = batch.add_mutually_exclusive_group()
+    where.add_argument("--workers", type=count, metavar="N", help="processes on this machine; default: one a core")
+    where.add_argument("--scheduler", metavar="ADDRESS", help="use your own Dask cluster, at tcp://HOST:PORT")
+    _add_shared(batch)
+
+    _add_outputs(command("demo", "[flags]", "search a simulated star, and compare with what was put in"))
+    return parser
+
+
+def checked_options(arguments: Namespace) -> tuple[dict[str, Any], dict[str, Any]]:
+    """The options of the reader and of the search, refused here if no file could make them right."""
+    try:
+        options = read_options(arguments), search_options(arguments)
+        make_recipe(*options)
+    except (TypeError, ValueError) as error:
+        raise UsageError(with_flags(str(error))) from error
+    return options
+
+
+def _add_outputs(parser: ArgumentParser) -> None:
+    group = parser.add_argument_group("outputs")
+    group.add_argument("--save", metavar="PATH", help="the saved search: a FITS file, or a folder for several stars")
+    group.add_argument("--table", metavar="FILE", help="every star's candidates, as .csv, .ecsv or .fits")
+    group.add_argument("--figures", metavar="FOLDER", help="a one-page PNG summary of each candidate")
+    group.add_argument("--overwrite", action="store_true", help="replace earlier outputs; never an input")
+
+
+def _add_shared(parser: ArgumentParser) -> None:
+    for title, description, flags in (
+        ("search", "A TIME is in days, or has a unit: 3h, 30min, 120s.", SEARCH_FLAGS),
+        ("star", "Any of these replaces the star in the file's header.", STAR_FLAGS),
+        ("reading", "Most files need none; an ambiguous file's message names the flag.", READER_FLAGS),
+    ):
+        group = parser.add_argument_group(title, description)
+        for name, details in flags.items():
+            group.add_argument("--" + name.replace("_", "-"), **details)

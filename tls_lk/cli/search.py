@@ -1,0 +1,95 @@
+"""``tls-lk search``."""
+
+import os
+from argparse import Namespace
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any
+
+from lightkurve import LightCurve
+
+from ..batch.sources import stem_of
+from ..batch.summary import FAILED, Row, rows_of, stars_table, summarise
+from ..batch.worker import reason_for
+from ..files.reading import read
+from ..search.session import Search
+from ..wording import candidate_rows, failed_check_rows, text_table
+from .arguments import checked_options
+from .exits import BAD_INPUT, FAULT, SUCCESS
+from .flags import with_flags
+from .outputs import Outputs
+from .stitching import stitch
+from .terminal import Terminal, printable
+
+
+def run(arguments: Namespace, terminal: Terminal) -> int:
+    read_options, search_options = checked_options(arguments)
+    files: dict[str, str] = {}
+    for file in arguments.files:
+        files.setdefault(os.path.realpath(file), file)  # a file that is named twice is read once
+    stars = [list(files.values())] if arguments.stitch else [[file] for file in files.values()]
+    outputs = Outputs(arguments, [stem_of(star[0]) for star in stars], arguments.files)
+    code, rows = SUCCESS, []
+    for position, star in enumerate(stars):
+        if terminal.is_closed and not outputs:
+            break
+        source, search = ", ".join(star), None
+        try:
+            lc = _light_curve(star, read_options, terminal)
+            search = lc.search_transits(threads=arguments.threads, progress=terminal.shows_progress, **search_options)
+            rows += star_rows(search, source, terminal)
+            terminal.say(*[""] * (position > 0), *report(search, source))
+            announce(outputs.write_star(position, search), terminal)
+        except Exception as error:
+            code = max(code, _tell(error, terminal))
+            if search is None:
+                reason = with_flags(reason_for(error), star)
+                rows.append({"label": stem_of(star[0]), "status": FAILED, "reason": reason, "source": source})
+    terminal.turn_to("")
+    # With no result at all, an earlier table is worth more than a list of errors.
+    if any(row["status"] != FAILED for row in rows):
+        announce(outputs.write_table(stars_table(rows)), terminal)
+    return code
+
+
+def report(search: Search, source: str = "") -> list[str]:
+    """The list of detections, then the details of each that is not a false alarm."""
+    label, reason = search._observations.photometry.label, search.stop_reason or ""
+    # A line break in a header must not pass for one of ours.
+    lines = repr(search).replace(label, printable(label), 1).replace(reason, with_flags(reason)).split("\n")
+    lines[1:1] = [f"  From: {source}"] * bool(source)
+    for index, candidate in enumerate(search.candidates):
+        if candidate.verdict != "false alarm":
+            details = candidate_rows(candidate) + failed_check_rows(candidate)
+            lines += ["", *text_table(f"Candidate {index}: {candidate.verdict}", details).split("\n")]
+    return lines
+
+
+def star_rows(search: Search, source: str, terminal: Terminal) -> list[Row]:
+    summary = summarise(search)
+    summary["reason"] = with_flags(summary["reason"])
+    return rows_of(summary, source=source, warnings=" ".join(terminal.warnings))
+
+
+def announce(paths: Iterable[Path], terminal: Terminal) -> None:
+    for path in paths:
+        terminal.say(f"Wrote {path}")
+
+
+def _light_curve(files: list[str], options: dict[str, Any], terminal: Terminal) -> LightCurve:
+    curves = {}
+    for file in files:
+        terminal.turn_to(file)
+        curves[file] = read(file, **options)
+    if len(files) == 1:
+        return curves[files[0]]
+    terminal.subject = ""
+    return stitch(curves)
+
+
+def _tell(error: Exception, terminal: Terminal) -> int:
+    if isinstance(error, ValueError | OSError | MemoryError):
+        terminal.error(error)
+        return BAD_INPUT
+    terminal.fault(error)
+    return FAULT

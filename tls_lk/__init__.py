@@ -3,6 +3,7 @@
 from importlib.metadata import version
 
 from . import plugin as _plugin
+from .batch import Batch, read_batch, search_batch
 from .candidate import Candidate, Check
 from .files.reading import read
 from .files.saved_search import read_search
@@ -15,6 +16,7 @@ from .template import Template
 from .warning import TLSWarning
 
 __all__ = [
+    "Batch",
     "Candidate",
     "Check",
     "Completeness",
@@ -26,7 +28,9 @@ __all__ = [
     "Template",
     "inject_and_recover",
     "read",
+    "read_batch",
     "read_search",
+    "search_batch",
     "simulate",
 ]
 __version__ = version("tls_lk")

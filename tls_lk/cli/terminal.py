@@ -15,7 +15,7 @@ from ..warning import TLSWarning
 from .flags import with_flags
 
 _PLAIN = {"☉": "sun", "±": "+/-", "σ": "sigma", "χ": "chi", "²": "^2", "×": "x", "–": "-", "−": "-", "≤": "<="}
-_LOGGERS = ("astropy", "lightkurve", "matplotlib", "distributed")
+_LOGGERS = ("astropy", "lightkurve", "matplotlib", "distributed", "tornado")
 
 
 def printable(text: str) -> str:
@@ -80,7 +80,8 @@ class Terminal:
             stack.enter_context(warnings.catch_warnings())
             warnings.simplefilter("always", TLSWarning)
             warnings.showwarning = self.warning
-            for logger in map(logging.getLogger, _LOGGERS):
+            names = [name for name in logging.root.manager.loggerDict if name.partition(".")[0] in _LOGGERS]
+            for logger in map(logging.getLogger, names):
                 stack.callback(vars(logger).update, handlers=logger.handlers, propagate=logger.propagate)
                 logger.handlers, logger.propagate = [handler], False
             yield

@@ -80,7 +80,7 @@ def test_the_picture_is_an_output_of_its_own_and_its_description_stays_text(pane
     outputs = []
     monkeypatch.setattr(picture, "display", lambda bundle, **options: outputs.append(bundle))
     children = [ipywidgets.HBox([panels])]
-    box = picture.PictureBox(children, panels=panels, picture=lambda: b"png", description='"><script>')
+    box = picture.PictureBox(children, panels=panels, picture=lambda: b"png", description=lambda: '"><script>')
     box._ipython_display_()
     still, live = outputs
     assert base64.b64decode(still["image/png"]) == box._repr_png_() == b"png"

@@ -11,6 +11,7 @@ from collections.abc import Callable, Sequence
 from typing import Any
 
 import ipywidgets
+from IPython import get_ipython
 from IPython.display import display, update_display
 
 from .panels import BokehPanels
@@ -30,9 +31,9 @@ class PictureBox(ipywidgets.VBox):
     panels : BokehPanels
         The picture gives way to the widgets once these panels have heard from the kernel.
     picture : callable
-        Returns the current state as PNG bytes. It is called on each display and by `refresh_picture`.
-    description : str
-        Plain text that stands for the picture in a terminal or a screen reader.
+        Returns the current state as PNG bytes. It is called on each display and by `_refresh_picture`.
+    description : callable
+        Returns plain text that stands for the picture in a terminal or a screen reader.
     """
 
     def __init__(
@@ -41,7 +42,7 @@ class PictureBox(ipywidgets.VBox):
         *,
         panels: BokehPanels,
         picture: Callable[[], bytes],
-        description: str,
+        description: Callable[[], str],
         **kwargs: Any,
     ) -> None:
         super().__init__(children, **kwargs)
@@ -49,24 +50,25 @@ class PictureBox(ipywidgets.VBox):
         self._picture_class = panels.picture_class
         self._description = description
         self._display_id = f"tls-lk-{self.model_id}"
-        self._was_displayed = False
+        self._is_in_notebook = False
 
     def __repr__(self) -> str:
-        return self._description
+        return self._description()
 
-    def refresh_picture(self) -> None:
+    def _refresh_picture(self) -> None:
         """Redraw the picture wherever this box is displayed, so that a saved notebook shows today's state."""
-        if self._was_displayed:
+        if self._is_in_notebook:
             update_display(self._picture_bundle(), raw=True, display_id=self._display_id)
 
     def _repr_png_(self) -> bytes:
         return self._picture()
 
     def _ipython_display_(self) -> None:
+        # A terminal cannot replace an output, and would print each new one.
+        self._is_in_notebook = hasattr(get_ipython(), "kernel")
         display(self._picture_bundle(), raw=True, display_id=self._display_id)
         # Where widgets are not shown the picture has said it all, so the fall-back text is empty.
         display({**self._repr_mimebundle_(), "text/plain": ""}, raw=True)
-        self._was_displayed = True
 
     def _picture_bundle(self) -> dict[str, str]:
         png = base64.b64encode(self._picture()).decode("ascii")
@@ -74,9 +76,9 @@ class PictureBox(ipywidgets.VBox):
         # other readers that take no HTML.
         markup = (
             f'<div class="tls-lk-picture {self._picture_class}"><style>{_HIDE_DEAD_WIDGET}</style>'
-            f'<img src="data:image/png;base64,{png}" alt="{html.escape(self._description)}" '
+            f'<img src="data:image/png;base64,{png}" alt="{html.escape(repr(self))}" '
             'style="max-width: 100%; height: auto">'
             "<div><small>A static picture. The interactive view needs this cell to be run in a live "
             "notebook.</small></div></div>"
         )
-        return {"text/html": markup, "image/png": png, "text/plain": self._description}
+        return {"text/html": markup, "image/png": png, "text/plain": repr(self)}

@@ -1,0 +1,50 @@
+"""The numbers and the checks of the candidate on show, as HTML."""
+
+from html import escape
+
+from ..candidate import Candidate, Check
+from ..files.table import planet_radius
+from ..star import Star
+from ..wording import candidate_rows, with_error
+from .scene import Scene
+
+_SHORT_NAMES = {"False-alarm probability": "False alarm", "Fits equally well": "Also fits", "Transit time": "Epoch"}
+
+
+def card_html(scene: Scene) -> str:
+    if scene.detection:
+        symbol = f'<span style="color: {scene.look.colour}">{scene.look.symbol}</span>'
+        candidate = scene.detection.candidate
+        heading = f"<h4>{symbol} #{scene.index} {escape(candidate._title())}</h4>"
+        return heading + _numbers(candidate, scene.state.settings.star) + _checks(candidate)
+    if scene.state.last_pass:
+        reason = escape(scene.state.stop_reason or "")
+        return f"<h4>What is left</h4><p>{reason}</p><p>Click a peak in the spectrum to fit and vet it anyway.</p>"
+    advice = "Press Find next to search." if scene.is_idle else "The search is running."
+    return f"<h4>No detections yet</h4><p>{escape(scene.state.stop_reason or advice)}</p>"
+
+
+def _numbers(candidate: Candidate, star: Star) -> str:
+    numbers = candidate_rows(candidate)
+    if radius := planet_radius(candidate, star):
+        numbers.insert([name for name, _ in numbers].index("Rp/Rs") + 1, ("Radius", with_error(*radius, "R⊕")))
+    rows = (
+        f'<dt title="{escape(name)}">{escape(_SHORT_NAMES.get(name, name))}</dt><dd>{escape(value)}</dd>'
+        for name, value in numbers
+    )
+    return f"<dl>{''.join(rows)}</dl>"
+
+
+def _checks(candidate: Candidate) -> str:
+    checks = sorted(candidate.checks, key=lambda check: check.passed)
+    failed = sum(not check.passed for check in checks)
+    title = f"{failed} of {len(checks)} checks failed" if failed else f"All {len(checks)} checks passed"
+    return f"<h5>{title}</h5><ul>{''.join(map(_check, checks))}</ul>"
+
+
+def _check(check: Check) -> str:
+    kind, mark = ("passed", "✓") if check.passed else ("failed", "✗")
+    return (
+        f'<li class="tls-lk-{kind}" title="{escape(check.name)}: {kind}">'
+        f"<b>{mark}</b><span>{escape(check.message)}</span></li>"
+    )

@@ -1,0 +1,88 @@
+"""All the panels in one layout, kept in step with the scene."""
+
+from collections.abc import Callable, Iterator
+from functools import partial
+from typing import Any
+
+import ipywidgets
+from bokeh.models import GridBox
+
+from ..actions import Actions
+from ..controller import Controller
+from ..panels import BokehPanels
+from ..scene import Scene
+from .drawing import Drawing, Interval, merged
+from .events import EventsPanel
+from .folds import FoldPanel, OddEvenPanel, SecondaryPanel
+from .light_curve import LightCurvePanel
+from .spectrum import SpectrumPanel, clicked_period
+
+_UPPER_HEIGHT, _LOWER_HEIGHT = 180, 155
+
+
+class Board:
+    """Redraws only the panels whose subject has changed, all in one message."""
+
+    def __init__(self, controller: Controller, actions: Actions) -> None:
+        self._controller, self._actions, self._views = controller, actions, controller.search._views
+        self._spectrum, self._curve = SpectrumPanel(), LightCurvePanel(controller.search._observations.photometry)
+        self._folds = FoldPanel(_UPPER_HEIGHT), OddEvenPanel(_UPPER_HEIGHT), SecondaryPanel(_LOWER_HEIGHT)
+        self._events = EventsPanel(_LOWER_HEIGHT)
+        fold, odd_even, secondary = (panel.figure for panel in self._folds)
+        wide = [(self._spectrum.figure, 0, 0, 1, 2), (self._curve.figure, 1, 0, 1, 2)]
+        narrow = [(fold, 2, 0), (odd_even, 2, 1), (self._events.figure, 3, 0), (secondary, 3, 1)]
+        widths: Any = ["55%", "45%"]
+        self.panels = BokehPanels(GridBox(children=[*wide, *narrow], cols=widths))
+        self.flattening = ipywidgets.Checkbox(description="Show detrended", indent=False)
+        self._zooms: dict[str, Interval] = {}
+        self._subjects: dict[str, object] = {}
+
+        self.flattening.observe(lambda _: controller.refresh(), "value")
+        self.panels.on_tap("spectrum", lambda period, _: controller.perform(self._pick_peak, period))
+        self.panels.on_select("curve", partial(controller.perform, actions.mask))
+        for name in ("spectrum", "curve", "events"):
+            self.panels.on_x_range(name, partial(self._zoom, name))
+
+    def show(self, scene: Scene) -> None:
+        self.flattening.disabled = scene.state.window is None
+        subjects = dict(self._subjects)
+
+        def is_new(part: str, *subject: object) -> bool:
+            earlier, subjects[part] = subjects.get(part), subject
+            return earlier != subject
+
+        if drawing := merged(self._changes(scene, is_new)):
+            self.panels.update(**drawing)
+        self._subjects = subjects
+
+    def _changes(self, scene: Scene, is_new: Callable[..., bool]) -> Iterator[Drawing]:
+        state, found, zooms = scene.state, scene.detection, self._zooms
+        if is_new("candidate", found, scene.source):
+            zooms.pop("spectrum", None)
+            zooms.pop("events", None)
+        if is_new("spectrum", found, scene.source, scene.index, zooms.get("spectrum")):
+            yield self._spectrum.draw(scene, zooms.get("spectrum"))
+
+        points = (state.window, state.masked, state.detections, state.settings.template)
+        is_flattened = self.flattening.value and state.window is not None
+        if is_new("layers", points, is_flattened):
+            self._curve.load(self._views.overview(state), state, is_flattened)
+        if is_new("curve", points, is_flattened, zooms.get("curve")):
+            yield self._curve.draw(zooms.get("curve"))
+        if is_new("pointers", found, scene.index, zooms.get("curve")):
+            yield self._curve.draw_pointers(scene, zooms.get("curve"))
+
+        if is_new("folds", points, found):
+            for panel in self._folds:
+                yield panel.draw(scene, self._views.close_up(state, found)) if found else panel.blank()
+        if is_new("events", points, found, zooms.get("events")):
+            close_up = self._views.close_up(state, found) if found else None
+            yield self._events.draw(scene, close_up, zooms.get("events")) if close_up else self._events.blank()
+
+    def _zoom(self, name: str, start: float, end: float) -> None:
+        if start < end:
+            self._controller.refresh(lambda: self._zooms.update({name: (start, end)}))
+
+    def _pick_peak(self, period: float) -> None:
+        if source := self._controller.scene.source:
+            self._actions.pick_period(clicked_period(source.trials, period, self._zooms.get("spectrum")))

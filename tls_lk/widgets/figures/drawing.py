@@ -1,0 +1,73 @@
+"""What the panels share: their frame, their units, and the changes that they hand to the browser."""
+
+from collections.abc import Iterable
+from typing import Any, NamedTuple
+
+import numpy as np
+from bokeh.models import BasicTickFormatter, ColumnDataSource
+from bokeh.plotting import figure
+
+from ...engine.arrays import Floats
+
+Interval = tuple[float, float]
+Drawing = dict[str, dict[str, Any]]  # the keyword arguments of BokehPanels.update
+
+
+class FluxUnit(NamedTuple):
+    """Flux is drawn as its difference from 1, in a unit that keeps the axis's numbers short."""
+
+    factor: float
+    name: str
+
+    @classmethod
+    def suiting(cls, size: float) -> "FluxUnit":
+        return cls(100.0, "%") if abs(size) >= 0.01 else cls(1e6, "ppm")
+
+    @property
+    def label(self) -> str:
+        return f"Δ flux [{self.name}]"
+
+    def of(self, flux: Floats) -> Floats:
+        return (flux - 1) * self.factor
+
+
+def make_figure(name: str, height: int, x_label: str, y_label: str = FluxUnit.suiting(0).label, **options: Any) -> Any:
+    options = {"tools": "", "toolbar_location": None, "x_range": (-1, 1), "y_range": (-1, 1), **options}
+    plot: Any = figure(name=name, title=" ", height=height, x_axis_label=x_label, y_axis_label=y_label, **options)
+    # Wide enough for any tick label, so that the frames line up and stay put from one candidate to the next.
+    plot.update(min_border_left=60, min_border_right=8, min_border_top=22, min_border_bottom=0)
+    plot.title.update(text_font_size="12px", standoff=3)
+    plot.grid.visible = False
+    for axis in (*plot.xaxis, *plot.yaxis):
+        axis.update(axis_label_standoff=2, axis_label_text_font_size="11px", major_label_text_font_size="10px")
+        axis.update(major_tick_in=0, major_tick_out=4, minor_tick_line_color=None, major_label_standoff=3)
+        axis.formatter = BasicTickFormatter(use_scientific=False)
+    plot.yaxis.ticker.desired_num_ticks = 5
+    return plot
+
+
+def make_source(name: str, *columns: str) -> ColumnDataSource:
+    return ColumnDataSource({column: [] for column in columns}, name=name)
+
+
+def emptied(sources: Iterable[ColumnDataSource]) -> dict[str, Any]:
+    return {str(source.name): {column: [] for column in source.data} for source in sources}
+
+
+def merged(drawings: Iterable[Drawing]) -> Drawing:
+    whole: Drawing = {}
+    for drawing in drawings:
+        for kind, changes in drawing.items():
+            whole.setdefault(kind, {}).update(changes)
+    return whole
+
+
+def padded(*values: Floats, below: float = 0.08, above: float = 0.08) -> Interval:
+    """A range that holds all these values, with margins in shares of their spread."""
+    every = np.concatenate(values)
+    every = every[np.isfinite(every)]
+    if not every.size:
+        return -1.0, 1.0
+    low, high = float(every.min()), float(every.max())
+    spread = high - low or 1.0
+    return low - below * spread, high + above * spread

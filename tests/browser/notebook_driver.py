@@ -183,6 +183,28 @@ class NotebookDriver:
         """The first BokehPanels view under a cell, once drawn. `widget` is its expression in the kernel."""
         return PanelsDriver(self, self.cell(cell).locator(".tls-lk-panels").first, widget).wait_until_drawn()
 
+    def inspector(self, cell, widget):
+        """The inspector under a cell, once drawn. `widget` is its expression in the kernel."""
+        return InspectorDriver(self, cell, widget)
+
+
+class InspectorDriver:
+    def __init__(self, notebook, cell, widget):
+        self.panels = notebook.panels(cell, f"{widget}._panels")
+        self.element = notebook.cell(cell).locator(".tls-lk-inspector")
+        self.rows = self.element.locator(".tls-lk-list button")
+
+    def button(self, text):
+        return self.element.locator(".jupyter-button").filter(has_text=re.compile(rf"^\s*{re.escape(text)}\s*$"))
+
+    def press(self, text):
+        self.button(text).click()
+
+    def wait_for_status(self, text):
+        """Wait until the status line holds this text, and the panels are drawn."""
+        self.element.locator(".tls-lk-status").get_by_text(text).wait_for()
+        self.panels.wait_until_drawn()
+
 
 class PanelsDriver:
     """One view of a BokehPanels widget. Positions are in the data units of a named figure."""
@@ -197,9 +219,10 @@ class PanelsDriver:
         revision = self._notebook.value(f"{self._widget}.revision")
         self.element.scroll_into_view_if_needed()
         self._notebook.page.wait_for_function(
-            "([element, revision]) => Number(element.dataset.revision) >= revision",
+            "([panels, revision]) => panels.dataset.revision >= revision || panels.querySelector('[role=alert]')",
             arg=[self.element.element_handle(), revision],
         )
+        assert not self.element.locator("[role=alert]").count(), self._notebook.problems
         return self
 
     def read(self, name, path):
@@ -240,8 +263,3 @@ class PanelsDriver:
         mouse.down()
         mouse.move(*self.position(figure, *end), steps=5)
         mouse.up()
-
-    def click_tool(self, figure, icon):
-        """Click a button in a figure's toolbar, by its bokeh icon: "reset", "box-zoom", "x-box-select"."""
-        plot = self.element.evaluate_handle("(element, name) => element.panels.figureElement(name)", figure)
-        plot.as_element().query_selector(f".bk-tool-icon-{icon}").click()

@@ -12,7 +12,7 @@ from bokeh.models import Plot
 from bokeh.models.widgets.tables import TableWidget
 from bokeh.models.widgets.widget import Widget
 from bokeh.settings import settings
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
 from .arrays import bare_array
 
@@ -49,14 +49,15 @@ def plain_text(text: str) -> str:
     return _TEX_OPENER.sub("\\1\u200b", text)
 
 
-def plain_columns(source_name: str, columns: Mapping[str, ArrayLike]) -> dict[str, NDArray[Any]]:
+def plain_columns(source_name: str, columns: Mapping[str, ArrayLike]) -> dict[str, Any]:
     """Copy the columns, so that a view that opens later gets them as they were sent."""
     arrays = {name: bare_array(column).copy() for name, column in columns.items()}
     shapes = {name: array.shape for name, array in arrays.items()}
     lengths = {shape[:1] for shape in shapes.values()}
     if len(lengths) > 1 or () in lengths:
         raise ValueError(f"The columns of {source_name!r} must be equally long arrays, not shapes {shapes}.")
-    return arrays
+    # An empty array has lost its type, and BokehJS refuses floats in a column of colours.
+    return {name: array if array.size else [] for name, array in arrays.items()}
 
 
 def apply_changes(document: Document, changes: list[Change]) -> tuple[dict[str, Any], list[Any]]:

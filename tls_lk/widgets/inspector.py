@@ -48,7 +48,7 @@ class Inspector(PictureBox):
         self._controller = controller = Controller(search)
         actions = Actions(controller)
         board, status, settings = Board(controller, actions), StatusBar(controller), SettingsForm(controller, actions)
-        deciding, steering = DecisionBar(controller, actions), SteeringBar(controller, actions, board.flattening)
+        deciding, steering = DecisionBar(controller, actions), SteeringBar(controller, actions, *board.controls)
         detections = DetectionList(lambda key: controller.perform(controller.select, key))
         self._panels, self._card, self._script = board.panels, html("tls-lk-card"), html("tls-lk-script")
         body = row(board.panels, row(detections, self._card, css_class="tls-lk-side"), css_class="tls-lk-body")
@@ -56,7 +56,14 @@ class Inspector(PictureBox):
             [settings.widget, file_form(controller), self._script], titles=["Search settings", "Save", "Python"]
         )
         super().__init__(
-            [status.heading, deciding.widget, steering.widget, status.widget, body, tabs],
+            [
+                row(status.heading, *steering.history_buttons),
+                deciding.widget,
+                steering.widget,
+                status.widget,
+                body,
+                tabs,
+            ],
             panels=board.panels,
             picture=lambda: still_picture(search, controller.scene.index),
             description=lambda: repr(search),

@@ -64,11 +64,11 @@ class SteeringBar:
         self._remove = button("Remove", "Forget this candidate, and unmask its points", on(actions.remove))
         self._undo = button("Undo", "Take back the last step", on(actions.undo), icon="undo")
         self._redo = button("Redo", "Take an undone step again", on(actions.redo), icon="repeat")
+        self.history_buttons = self._undo, self._redo
         self._shown: Detection | None = None
         self.widget = row(
             *(html("tls-lk-label", "Period [d]"), self._period, self._refit, self._half, self._double),
-            *(html("tls-lk-gap"), self._add, self._remove, html("tls-lk-gap"), *extras),
-            *(html("tls-lk-wide"), self._undo, self._redo),
+            *(html("tls-lk-gap"), self._add, self._remove, html("tls-lk-wide"), *extras),
         )
 
     def show(self, scene: Scene) -> None:

@@ -9,6 +9,7 @@ from bokeh.models import GridBox
 
 from ..actions import Actions
 from ..controller import Controller
+from ..elements import button, html
 from ..panels import BokehPanels
 from ..scene import Scene
 from .drawing import Drawing, Interval, merged
@@ -33,18 +34,23 @@ class Board:
         narrow = [(fold, 2, 0), (odd_even, 2, 1), (self._events.figure, 3, 0), (secondary, 3, 1)]
         widths: Any = ["55%", "45%"]
         self.panels = BokehPanels(GridBox(children=[*wide, *narrow], cols=widths))
-        self.flattening = ipywidgets.Checkbox(description="Show detrended", indent=False)
+        self._flattening = ipywidgets.Checkbox(description="Detrended", indent=False)
+        tips = ("A drag across the light curve masks that range", "A drag across the light curve zooms in")
+        self._dragging = ipywidgets.ToggleButtons(options=("Mask", "Zoom"), tooltips=tips)
+        self._zoom_out = button("Zoom out", "Show all times and periods", lambda _: controller.refresh(self._unzoom))
+        self.controls = html("tls-lk-label", "Drag to"), self._dragging, self._zoom_out, self._flattening
         self._zooms: dict[str, Interval] = {}
         self._subjects: dict[str, object] = {}
 
-        self.flattening.observe(lambda _: controller.refresh(), "value")
+        for switch in (self._flattening, self._dragging):
+            switch.observe(lambda _: controller.refresh(), "value")
         self.panels.on_tap("spectrum", lambda period, _: controller.perform(self._pick_peak, period))
-        self.panels.on_select("curve", partial(controller.perform, actions.mask))
-        for name in ("spectrum", "curve", "events"):
-            self.panels.on_x_range(name, partial(self._zoom, name))
+        self.panels.on_select("curve", self._curve_dragged)
+        self.panels.on_select("spectrum", partial(self._zoom, "spectrum"))
+        self.panels.on_x_range("events", partial(self._zoom, "events"))
 
     def show(self, scene: Scene) -> None:
-        self.flattening.disabled = scene.state.window is None
+        self._flattening.disabled = scene.state.window is None
         subjects = dict(self._subjects)
 
         def is_new(part: str, *subject: object) -> bool:
@@ -54,6 +60,7 @@ class Board:
         if drawing := merged(self._changes(scene, is_new)):
             self.panels.update(**drawing)
         self._subjects = subjects
+        self._zoom_out.disabled = not self._zooms.keys() & {"curve", "spectrum"}
 
     def _changes(self, scene: Scene, is_new: Callable[..., bool]) -> Iterator[Drawing]:
         state, found, zooms = scene.state, scene.detection, self._zooms
@@ -64,11 +71,11 @@ class Board:
             yield self._spectrum.draw(scene, zooms.get("spectrum"))
 
         points = (state.window, state.masked, state.detections, state.settings.template)
-        is_flattened = self.flattening.value and state.window is not None
+        is_flattened = self._flattening.value and state.window is not None
         if is_new("layers", points, is_flattened):
             self._curve.load(self._views.overview(state), state, is_flattened)
-        if is_new("curve", points, is_flattened, zooms.get("curve")):
-            yield self._curve.draw(zooms.get("curve"))
+        if is_new("curve", points, is_flattened, zooms.get("curve"), self._dragging.value):
+            yield self._curve.draw(zooms.get("curve"), self._dragging.value.lower())
         if is_new("pointers", found, scene.index, zooms.get("curve")):
             yield self._curve.draw_pointers(scene, zooms.get("curve"))
 
@@ -78,6 +85,16 @@ class Board:
         if is_new("events", points, found, zooms.get("events")):
             close_up = self._views.close_up(state, found) if found else None
             yield self._events.draw(scene, close_up, zooms.get("events")) if close_up else self._events.blank()
+
+    def _curve_dragged(self, start: float, end: float) -> None:
+        if self._dragging.value == "Zoom":
+            self._zoom("curve", start, end)
+        else:
+            self._controller.perform(self._actions.mask, start, end)
+
+    def _unzoom(self) -> None:
+        self._zooms.pop("curve", None)
+        self._zooms.pop("spectrum", None)
 
     def _zoom(self, name: str, start: float, end: float) -> None:
         if start < end:

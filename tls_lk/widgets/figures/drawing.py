@@ -4,10 +4,11 @@ from collections.abc import Iterable
 from typing import Any, NamedTuple
 
 import numpy as np
-from bokeh.models import BasicTickFormatter, ColumnDataSource
+from bokeh.models import BasicTickFormatter, BoxSelectTool, ColumnDataSource
 from bokeh.plotting import figure
 
 from ...engine.arrays import Floats
+from ...plots.style import SKY
 
 Interval = tuple[float, float]
 Drawing = dict[str, dict[str, Any]]  # the keyword arguments of BokehPanels.update
@@ -38,6 +39,8 @@ def make_figure(name: str, height: int, x_label: str, y_label: str = FluxUnit.su
     plot.update(min_border_left=60, min_border_right=8, min_border_top=22, min_border_bottom=0)
     plot.title.update(text_font_size="12px", standoff=3)
     plot.grid.visible = False
+    plot.xaxis.name, plot.yaxis.name = f"{name}_x", f"{name}_y"
+    plot.toolbar.active_drag = plot.tools[0] if plot.tools else None
     for axis in (*plot.xaxis, *plot.yaxis):
         axis.update(axis_label_standoff=2, axis_label_text_font_size="11px", major_label_text_font_size="10px")
         axis.update(major_tick_in=0, major_tick_out=4, minor_tick_line_color=None, major_label_standoff=3)
@@ -46,12 +49,28 @@ def make_figure(name: str, height: int, x_label: str, y_label: str = FluxUnit.su
     return plot
 
 
+def range_tool() -> BoxSelectTool:
+    """Reports a dragged range, and selects no points."""
+    tool = BoxSelectTool(dimensions="width", renderers=[])
+    tool.overlay.update(fill_color=SKY, fill_alpha=0.25, line_color=SKY, line_width=1, line_dash="solid")
+    return tool
+
+
 def make_source(name: str, *columns: str) -> ColumnDataSource:
     return ColumnDataSource({column: [] for column in columns}, name=name)
 
 
 def emptied(sources: Iterable[ColumnDataSource]) -> dict[str, Any]:
     return {str(source.name): {column: [] for column in source.data} for source in sources}
+
+
+def numbered(name: str, is_numbered: bool = True) -> dict[str, dict[str, Any]]:
+    """The properties that show or hide the numbers on a figure's axes."""
+    return {f"{name}_{axis}": {"major_label_text_alpha": float(is_numbered)} for axis in "xy"}
+
+
+def blank(name: str, title: str, sources: Iterable[ColumnDataSource]) -> Drawing:
+    return {"data": emptied(sources), "titles": {name: title}, "properties": numbered(name, False)}
 
 
 def merged(drawings: Iterable[Drawing]) -> Drawing:

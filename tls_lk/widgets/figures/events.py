@@ -6,7 +6,7 @@ from bokeh.models import FixedTicker
 from ...search.views import CloseUp
 from ..scene import Scene
 from ..theme import FAINT, INK
-from .drawing import Drawing, FluxUnit, Interval, emptied, make_figure, make_source, padded
+from .drawing import Drawing, FluxUnit, Interval, blank, make_figure, make_source, numbered, padded
 
 _IN_VIEW = 8
 _MOST_POINTS = 32  # in one event; more are binned
@@ -18,16 +18,15 @@ _TITLE = "Single transits"
 class EventsPanel:
     def __init__(self, height: int) -> None:
         self.figure = plot = make_figure("events", height, "Transit number, from the epoch", tools="xpan")
-        plot.x_range.name, plot.xaxis.name = "event_range", "event_axis"
-        plot.xaxis.ticker = plot.xgrid.ticker = FixedTicker(ticks=[], name="event_ticks")
+        plot.x_range.name = "event_range"
+        plot.xaxis.ticker = plot.xgrid.ticker = FixedTicker(ticks=[0], name="event_ticks")
         plot.xgrid.update(visible=True, grid_line_color=None, minor_grid_line_color=FAINT)
         self._sources = model, points = make_source("event_model", "x", "y"), make_source("event_points", "x", "y")
         plot.line("x", "y", source=model, color=INK, line_alpha=0.75)
         plot.scatter("x", "y", source=points, size=4, line_color=None).glyph.name = "event_dots"
 
     def blank(self, reason: str = "") -> Drawing:
-        ticks: Drawing = {"event_ticks": {"ticks": [], "minor_ticks": []}}
-        return {"data": emptied(self._sources), "titles": {"events": _TITLE + reason}, "properties": ticks}
+        return blank("events", _TITLE + reason, self._sources)
 
     def draw(self, scene: Scene, close_up: CloseUp, zoom: Interval | None = None) -> Drawing:
         """Only the events in and next to the view are sent, since there may be thousands."""
@@ -51,6 +50,8 @@ class EventsPanel:
         model_x = np.add.outer(slots, np.append(scale * folded.model_hours[::8], np.nan)).ravel()
         model_y = np.tile(np.append(unit.of(folded.model_flux[::8]), np.nan), slots.size)
         labels = {int(slot): str(numbers[slot] - events.number[events.first_seen]) for slot in slots}
+        axes = numbered("events")
+        axes["events_x"]["major_label_overrides"] = labels
         more = f" · drag to see all {numbers.size}" if numbers.size > _IN_VIEW else ""
         return {
             "data": {"event_points": points, "event_model": {"x": model_x, "y": model_y}},
@@ -59,9 +60,9 @@ class EventsPanel:
             "y_labels": {"events": unit.label},
             "titles": {"events": _TITLE + more},
             "properties": {
+                **axes,
                 "event_range": {"bounds": (-0.5, numbers.size - 0.5)},
                 "event_ticks": {"ticks": slots.tolist(), "minor_ticks": (slots + 0.5).tolist()},
-                "event_axis": {"major_label_overrides": labels},
                 "event_dots": {"fill_color": scene.look.colour},
             },
         }

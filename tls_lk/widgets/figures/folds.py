@@ -12,7 +12,7 @@ from ...search.views import CloseUp
 from ...wording import period_text
 from ..scene import Scene
 from ..theme import INK, MUTED
-from .drawing import Drawing, FluxUnit, Interval, emptied, make_figure, make_source, merged, padded
+from .drawing import Drawing, FluxUnit, Interval, blank, make_figure, make_source, merged, numbered, padded
 
 _MOST_POINTS = 600
 _HOURS = "Hours from mid-transit"
@@ -28,7 +28,7 @@ class _Folded:
         self._sources: list[ColumnDataSource] = []
 
     def blank(self, reason: str = "") -> Drawing:
-        return {"data": emptied(self._sources), "titles": {self._name: self._title + reason}}
+        return blank(self._name, self._title + reason, self._sources)
 
     def _source(self, part: str, *columns: str) -> ColumnDataSource:
         self._sources.append(make_source(f"{self._name}_{part}", *columns))
@@ -51,6 +51,7 @@ class _Folded:
             "y_ranges": {self._name: padded(model["y"], *ends)},
             "y_labels": {self._name: unit.label},
             "titles": {self._name: title},
+            "properties": numbered(self._name),
         }
 
 
@@ -115,7 +116,7 @@ class SecondaryPanel(_Folded):
 
 
 def _bins(folded: Fold, unit: FluxUnit, colour: str, chosen: Any = slice(None), most: int = 41) -> dict[str, Any]:
-    count = min(max(folded.hours[chosen].size // 3, 17), most) | 1  # odd, so that one bin lies at mid-transit
+    count = min(max(folded.hours[chosen].size // 6, 17), most) | 1  # odd, so that one bin lies at mid-transit
     binned = folded.binned(chosen, count)
     y, error = unit.of(binned.flux), unit.factor * binned.error
     return {"x": binned.hours, "y": y, "low": y - error, "high": y + error, "colour": [colour] * y.size}

@@ -1,9 +1,9 @@
 """The light curve with its trend, and each candidate's transits in its own colour."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
-from bokeh.models import BoxSelectTool, BoxZoomTool, Range1d
+from bokeh.models import Range1d
 
 from ...engine.arrays import Floats
 from ...photometry import Photometry
@@ -12,7 +12,7 @@ from ...search.views import Overview
 from ..reduction import min_max_indices
 from ..scene import Scene, look_of
 from ..theme import INK, MUTED
-from .drawing import Drawing, FluxUnit, Interval, emptied, make_figure, make_source, padded
+from .drawing import Drawing, FluxUnit, Interval, emptied, make_figure, make_source, padded, range_tool
 
 _MOST_POINTS, _MOST_IN_TRANSIT, _MOST_LEFT_OUT, _MOST_IN_TREND, _MOST_POINTERS = 2000, 900, 200, 800, 150
 _GAP = 0.5  # days
@@ -37,14 +37,7 @@ class LightCurvePanel:
         self._photometry = photometry
         self._zero, label = photometry.clock.axis
         self._whole = padded(photometry.time[[0, -1]] + self._zero, below=0.01, above=0.01)
-        tools = [BoxSelectTool(dimensions="width", description="Mask a range"), BoxZoomTool(dimensions="width")]
-        options: dict[str, Any] = {
-            "x_range": self._whole,
-            "tools": [*tools, "xpan", "reset"],
-            "toolbar_location": "above",
-        }
-        self.figure = plot = make_figure("curve", 180, label, **options)
-        plot.toolbar.active_drag = tools[0]
+        self.figure = plot = make_figure("curve", 175, label, x_range=self._whole, tools=[range_tool()])
         plot.extra_y_ranges = {"frame": Range1d(start=0, end=1)}
         plot.vstrip("start", "end", source=make_source("masks", "start", "end"), color=MUTED, alpha=0.2)
         dots = {"line_color": None, "fill_color": MUTED}
@@ -56,8 +49,6 @@ class LightCurvePanel:
         self._pointers = make_source("pointers", "x", "colour")
         pointing = {"marker": "triangle", "size": 8, "fill_color": "colour", "line_color": None}
         plot.scatter("x", 0.04, source=self._pointers, y_range_name="frame", **pointing)
-        for renderer in plot.renderers:
-            renderer.nonselection_glyph = None
 
     def load(self, view: Overview, state: State, is_flattened: bool) -> None:
         """Sort the points into layers, once for all zooms."""
@@ -81,7 +72,7 @@ class LightCurvePanel:
         }
         self._name = "Detrended light curve" if is_flattened else "Light curve" + " and trend" * bool(has_trend.any())
 
-    def draw(self, zoom: Interval | None) -> Drawing:
+    def draw(self, zoom: Interval | None, purpose: str) -> Drawing:
         view = zoom or self._whole
         flux = self._flux.thinned(view, _MOST_POINTS)
         share = max(_MOST_IN_TRANSIT // max(len(self._transits), 1), 200)
@@ -105,7 +96,8 @@ class LightCurvePanel:
             "data": data,
             "y_ranges": {"curve": heights},
             "y_labels": {"curve": self._unit.label},
-            "titles": {"curve": f"{self._name} · drag to mask a range"},
+            "x_ranges": {"curve": view},
+            "titles": {"curve": f"{self._name} · drag to {purpose}"},
         }
 
     def draw_pointers(self, scene: Scene, zoom: Interval | None) -> Drawing:
@@ -120,5 +112,5 @@ class LightCurvePanel:
         return {"data": data}
 
     def _broken_at_gaps(self, line: Layer) -> Layer:
-        breaks = np.unique(np.searchsorted(line.x, self._gap_starts, "above"))
+        breaks = np.unique(np.searchsorted(line.x, self._gap_starts, "right"))
         return Layer(np.insert(line.x, breaks, np.nan), np.insert(line.y, breaks, np.nan))

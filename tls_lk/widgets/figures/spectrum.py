@@ -1,7 +1,7 @@
 """The SDE against period, with the candidate's harmonics."""
 
 import numpy as np
-from bokeh.models import BoxZoomTool, FixedTicker
+from bokeh.models import FixedTicker
 from bokeh.models.annotations.geometry import Span
 from bokeh.models.annotations.labels import Label
 from matplotlib.ticker import MaxNLocator
@@ -11,7 +11,7 @@ from ...trials import Trials
 from ..reduction import min_max_indices
 from ..scene import Scene
 from ..theme import INK, MUTED, PAPER
-from .drawing import Drawing, Interval, emptied, make_figure, make_source, padded
+from .drawing import Drawing, Interval, blank, emptied, make_figure, make_source, numbered, padded, range_tool
 
 _PAPER_THRESHOLD = 7.0
 _MOST_POINTS = 1000
@@ -22,10 +22,9 @@ _NAMES = np.array(["P", *(f"{n:g}P" if n > 1 else f"P/{1 / n:g}" for n in HARMON
 
 class SpectrumPanel:
     def __init__(self) -> None:
-        tools = [BoxZoomTool(dimensions="width"), "xpan", "reset"]
-        options = {"x_axis_type": "log", "x_range": (1, 100), "tools": tools, "toolbar_location": "above"}
-        self.figure = plot = make_figure("spectrum", 160, "Period [d]", "SDE", **options)
-        plot.toolbar.active_drag = tools[0]
+        self.figure = plot = make_figure(
+            "spectrum", 155, "Period [d]", "SDE", x_axis_type="log", x_range=(1, 100), tools=[range_tool()]
+        )
         plot.xaxis.ticker = FixedTicker(ticks=[1, 10, 100], name="period_ticks")
         self._sources = curve, marks = (
             make_source("sde", "x", "y"),
@@ -42,11 +41,7 @@ class SpectrumPanel:
 
     def draw(self, scene: Scene, zoom: Interval | None) -> Drawing:
         if scene.source is None:
-            return {
-                "data": emptied(self._sources),
-                "titles": {"spectrum": "Spectrum"},
-                "y_ranges": {"spectrum": (0, 10)},
-            }
+            return blank("spectrum", "Spectrum", self._sources) | {"y_ranges": {"spectrum": (0, 10)}}
         trials, found = scene.source.trials, scene.detection
         period, sde = trials.grid.period, trials.spectrum.sde
         view = zoom or _whole(trials)
@@ -62,15 +57,13 @@ class SpectrumPanel:
                 "width": np.where(_MULTIPLES == 1, 7.0, 1.0),
                 "alpha": np.where(_MULTIPLES == 1, 0.45, 0.7),
             }
-        title = (
-            "Spectrum · click a peak to refit there" if found else "Spectrum of what is left · click a peak to fit it"
-        )
+        title = "Spectrum · click a peak to refit there" if found else "What is left · click a peak to fit it"
         return {
             "data": data,
-            "x_ranges": {} if zoom else {"spectrum": view},
+            "x_ranges": {"spectrum": view},
             "y_ranges": {"spectrum": heights},
-            "titles": {"spectrum": title},
-            "properties": {"period_ticks": {"ticks": _ticks(*view)}},
+            "titles": {"spectrum": f"{title}, drag to zoom"},
+            "properties": {"period_ticks": {"ticks": _ticks(*view)}, **numbered("spectrum")},
         }
 
 

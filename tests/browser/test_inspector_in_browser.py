@@ -1,0 +1,152 @@
+import json
+
+import pytest
+
+NAME = "<img src=x onerror=alert(1)> $x$"
+NOTE = "<b>deep</b> $5 or $6"
+STAR = f"""
+import tls_lk
+from tls_lk import Planet
+planets = [Planet(3.1, 0.04, transit_time=1), Planet(7.3, 0.03, transit_time=2), Planet(11.9, 0.025, transit_time=3)]
+lc = tls_lk.simulate(planets, span=50, spots=0.001, label={NAME!r})
+"""
+PERIODS = "[round(candidate.period.value, 1) for candidate in w.search.candidates]"
+OWN_PLOT = """
+from bokeh.io import output_notebook, show
+from bokeh.plotting import figure
+from bokeh.resources import INLINE
+output_notebook(INLINE, hide_banner=True)
+plot = figure(height=100); plot.scatter([1], [1]); show(plot)
+"""
+BLUE, VERMILION, GREEN = (0, 114, 178), (213, 94, 0), (0, 158, 115)
+
+
+def open_notebook(notebook, *cells):
+    notebook.page.set_viewport_size({"width": 1280, "height": 1100})
+    notebook.open("%run -i star.py", *cells)
+    (notebook.server.notebooks / "star.py").write_text(STAR)
+    notebook.run(0, 1)
+    return notebook.inspector(1, "w")
+
+
+def colour_of_deepest_bin(inspector):
+    panels = inspector.panels.wait_until_drawn()
+    flux, hours = min(zip(panels.read("fold_bins", "data.y"), panels.read("fold_bins", "data.x"), strict=True))
+    return pytest.approx(panels.colour_at("fold", hours, flux), abs=8)
+
+
+def test_a_person_works_through_a_system(notebook):
+    slow_down = "w.search.configure(oversample_factor=1500, allow_large=True)"
+    inspector = open_notebook(notebook, "w = lc.interact_tls(); w", slow_down)
+    inspector.wait_for_status("Found #0: planet candidate")
+    assert colour_of_deepest_bin(inspector) == BLUE
+    assert inspector.element.evaluate("element => element.scrollWidth <= element.clientWidth")
+    for index, colour in ((1, VERMILION), (2, GREEN)):
+        inspector.press("Find next")
+        inspector.wait_for_status(f"Found #{index}: planet candidate")
+        assert colour_of_deepest_bin(inspector) == colour
+    assert notebook.value(PERIODS) == [3.1, 7.3, 11.9]
+
+    inspector.panels.tap("spectrum", 5.95, 5)
+    inspector.wait_for_status("Refitted #2")
+    assert notebook.value("w.search.candidates[2].period.value") == pytest.approx(5.95, abs=0.01)
+    inspector.press("Undo")
+    inspector.wait_for_status("Took back search.refit(2")
+    inspector.press("Reject")
+    inspector.element.locator(".tls-lk-rejected").wait_for()
+    inspector.press("Undo")
+    inspector.wait_for_status("Took back search.reject(2)")
+
+    inspector.panels.drag("curve", (2020, 0), (2023, 0))
+    inspector.wait_for_status("Masked the times")
+    inspector.press("Zoom")
+    inspector.element.page.wait_for_function(
+        "element => element.panels.find('curve').title.text.endsWith('zoom')",
+        arg=inspector.panels.element.element_handle(),
+    )
+    inspector.panels.drag("curve", (2010, 0), (2030, 0))
+    inspector.button("Zoom out").and_(notebook.page.locator(":enabled")).wait_for()
+
+    notebook.run(2)
+    inspector.press("Find next")
+    notebook.wait_for("w._controller.scene.activity")
+    inspector.rows.nth(0).click()
+    inspector.press("Accept")
+    inspector.element.get_by_placeholder("Note on this candidate").press_sequentially(NOTE)
+    notebook.wait_for(f"w.search.notes[0] == {NOTE!r}")
+    assert colour_of_deepest_bin(inspector) == BLUE
+    assert inspector.button("Undo").is_disabled()
+    inspector.press("Cancel")
+    inspector.wait_for_status("Cancelled")
+
+    notebook.reload()
+    inspector = notebook.inspector(1, "w")
+    assert colour_of_deepest_bin(inspector) == BLUE
+    assert inspector.panels.read("curve", "x_range.start") == pytest.approx(2010, abs=0.2)
+    assert inspector.element.locator(".tls-lk-heading b").inner_text() == NAME
+    inspector.press("Next")
+    inspector.press("Reject")
+    inspector.element.get_by_placeholder("Period", exact=True).fill("soon")
+    notebook.page.keyboard.press("Enter")
+    inspector.wait_for_status("The period must be a number of days")
+    inspector.element.get_by_text("Python", exact=True).click()
+    assert NOTE in inspector.element.locator("pre").inner_text()
+
+    assert notebook.value(PERIODS) == [3.1, 7.3, 11.9]
+    assert notebook.value("[w.search.decisions, w.search.notes]") == [["accepted", "rejected", None], [NOTE, "", ""]]
+    [mask] = notebook.value("w.search._state.masked")
+    assert mask[1:] == pytest.approx([21.5, 3], abs=0.2)
+
+
+def test_it_survives_what_happens_to_notebooks(notebook):
+    saves_widgets = notebook.server.front_end == "notebook"
+    notebook.server.write_settings("@jupyter-widgets/jupyterlab-manager/plugin", {"saveState": saves_widgets})
+    cells = ("w = search.interact(); w", "other = search.interact(); other", OWN_PLOT)
+    open_notebook(notebook, "search = lc.search_transits(progress=False); " + cells[0], *cells[1:])
+    notebook.run(2)
+    second = notebook.inspector(2, "other")
+    second.press("Next")
+    second.press("Accept")
+    notebook.wait_for("search.decisions[1]")
+    assert colour_of_deepest_bin(second) == VERMILION
+    first = notebook.inspector(1, "w")
+    first.element.locator(".tls-lk-accepted").wait_for()
+    assert colour_of_deepest_bin(first) == BLUE
+    assert sum(size > 1e6 for size in notebook.received_sizes) == 1, "BokehJS is sent once"
+    assert notebook.page.evaluate("typeof Bokeh") == "undefined"
+
+    notebook.clear(2)
+    notebook.run(3)
+    notebook.cell(3).locator(".bk-Figure").wait_for()
+    notebook.clear(3)
+    notebook.clear(1)
+    notebook.run(1)
+    inspector = notebook.inspector(1, "w")
+    assert colour_of_deepest_bin(inspector) == BLUE
+    assert notebook.page.evaluate("Bokeh.documents.length") <= 1
+
+    notebook.set_theme("dark")
+    notebook.page.wait_for_function(
+        "element => element.panels.find('fold').background_fill_color === 'rgb(17, 17, 17)'",
+        arg=inspector.panels.element.element_handle(),
+    )
+    inspector.rows.last.click()
+    inspector.element.get_by_role("heading", name="What is left").wait_for()
+    assert inspector.panels.wait_until_drawn().colour_at("fold", 0, -500) == (17, 17, 17)
+
+    inspector.rows.first.click()
+    inspector.press("Reject")
+    picture = notebook.cell(1).locator(".tls-lk-picture img[alt*=rejected]")
+    picture.wait_for(state="attached")
+    assert not picture.is_visible()
+    saved = notebook.save()
+    assert ("widgets" in saved["metadata"]) == saves_widgets
+    assert len(json.dumps(saved)) < 1_000_000
+
+    # The widget manager logs this about every widget of an earlier kernel.
+    notebook.allow("widget model not found")
+    notebook.reopen_with_new_kernel()
+    dead_widget = notebook.cell(1).get_by_text("Waiting for the kernel" if saves_widgets else "Error displaying widget")
+    dead_widget.wait_for(state="attached")
+    assert not dead_widget.is_visible()
+    assert picture.bounding_box()["width"] > 500

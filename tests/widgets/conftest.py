@@ -1,0 +1,36 @@
+import pytest
+from inspector_user import User
+
+import tls_lk
+from tls_lk import Planet, Search
+
+
+@pytest.fixture(scope="session")
+def two_planets():
+    planets = [Planet(3.1, 0.04, transit_time=1), Planet(7.3, 0.03, transit_time=2)]
+    return tls_lk.simulate(planets, span=40, spots=0.001, label="<i>Star</i>")
+
+
+@pytest.fixture(scope="session")
+def _finished_search(two_planets):
+    return two_planets.search_transits(progress=False)
+
+
+@pytest.fixture
+def use():
+    """Makes a `User` of an inspector, and closes it afterwards."""
+    users = []
+
+    def use(inspector):
+        users.append(User(inspector))
+        return users[-1].wait()
+
+    yield use
+    for user in users:
+        user.inspector.close()
+
+
+@pytest.fixture
+def user(use, _finished_search):
+    """At an inspector in which both planets have been found."""
+    return use(Search._from_state(_finished_search._observations, _finished_search._state).interact())

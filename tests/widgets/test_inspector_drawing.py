@@ -1,0 +1,95 @@
+import io
+import json
+
+import ipywidgets
+import numpy as np
+import pytest
+from PIL import Image
+
+import tls_lk
+from tls_lk import Planet
+from tls_lk.widgets.scene import look_of
+
+
+def test_the_panels_show_the_chosen_candidate(user):
+    user.press("Next")
+    depth = -1e6 * user.search.candidates[1].depth
+    for source in ("fold_model", "fold_bins", "odd_even_odd", "odd_even_even", "event_model"):
+        assert np.nanmin(user.drawn(source, "y")) == pytest.approx(depth, rel=0.15), source
+    assert user.drawn("sde", "x")[user.drawn("sde", "y").argmax()] == pytest.approx(7.3, rel=0.01)
+    harmonics = dict(zip(user.drawn("harmonics", "name"), user.drawn("harmonics", "x"), strict=True))
+    assert [harmonics[name] for name in ("P/2", "P", "2P")] == pytest.approx([3.65, 7.3, 14.6], rel=1e-3)
+    assert user.drawn("pointers", "x") == pytest.approx(2002 + 7.3 * np.arange(6), abs=0.01)
+    coloured = user.drawn("transits", "x")[user.drawn("transits", "colour") == look_of(1).colour]
+    assert coloured.size > 20
+    assert np.abs((coloured - 2002 + 1) % 7.3 - 1).max() < 0.1
+    assert set(np.rint(user.drawn("event_points", "x"))) == set(range(6))
+    assert np.abs(user.drawn("secondary_bins", "y")).max() < abs(depth) / 3
+    assert user.html("card").count("<li") == len(user.search.candidates[1].checks)
+
+
+def test_a_binary_shows_its_unequal_eclipses_and_why_it_failed(use):
+    user = use(tls_lk.simulate(Planet(4.2, 0.2, secondary_depth=0.01, secondary_phase=0.4), span=30).interact_tls())
+    assert user.title("secondary").endswith("phase 0.40")
+    assert user.drawn("secondary_bins", "y").min() in (pytest.approx(-1, rel=0.1), pytest.approx(-1e4, rel=0.1))
+    card = user.html("card")
+    assert card.index("tls-lk-failed") < card.index("tls-lk-passed")
+
+
+def test_a_single_transit_and_pure_noise_draw_what_there_is(use):
+    user = use(tls_lk.simulate(Planet(100, 0.05, transit_time=12), span=25).interact_tls())
+    assert user.title("odd_even") == "Odd and even: one event"
+    assert user.drawn("fold_bins", "y").min() < -2000
+    assert user.button("2P").disabled
+    user = use(tls_lk.simulate([], span=20).interact_tls())
+    assert "Nothing significant" in user.html("card")
+    assert user.drawn("sde", "y").size > 100
+    assert Image.open(io.BytesIO(user.inspector._repr_png_())).width > 500
+
+
+def test_large_data_is_thinned_around_its_dips_and_refined_on_zoom(use):
+    lc = tls_lk.simulate(Planet(1.1, 0.05), span=25, cadence=0.0005, noise=5e-4)
+    lc.flux[30_001] = 0.98
+    user = use(lc.interact_tls(minimum_period=1, maximum_period=2, detrend=False))
+
+    def points():
+        return [np.concatenate([user.drawn(source, axis) for source in ("flux", "transits")]) for axis in "xy"]
+
+    time, flux = points()
+    assert time.size < 3000
+    assert time[flux.argmin()] == pytest.approx(lc.time.value[30_001], abs=1e-6)
+    user.find(ipywidgets.ToggleButtons).value = "Zoom"
+    user.gesture("select", "curve", 2010.0001, 2010.2001)
+    time, _ = points()
+    assert np.sum((time > 2010.0001) & (time < 2010.2001)) == 400
+    assert not user.search._state.masked
+    user.press("Zoom out")
+    assert np.ptp(points()[0]) > 24.9
+
+    user.gesture("range", "events", 13.5, 21.5)
+    assert set(np.rint(user.drawn("event_points", "x"))) >= set(range(14, 22))
+
+
+def test_only_what_changed_is_sent(user):
+    sent = []
+    user.panels.send = lambda message, buffers: sent.append(len(json.dumps(message)) + sum(map(len, buffers)))
+    flux = user.drawn("flux", "y")
+    user.press("Accept", "Undo")
+    assert not sent
+    user.press("Next")
+    assert len(sent) == 1
+    assert user.drawn("flux", "y") is flux
+    user.find(ipywidgets.Checkbox).value = True
+    assert user.drawn("flux", "y").std() < flux.std() / 3
+    assert not user.drawn("trend", "y").size
+
+
+def test_names_and_notes_stay_text(user):
+    user.type("Note on this candidate", "<script>x</script>")
+    assert "&lt;i&gt;Star" in user.html("heading")
+    assert "&lt;script&gt;" in user.html("script")
+    assert "<i>" not in user.inspector._picture_bundle()["text/html"]
+
+
+def test_looks_differ_for_as_many_candidates_as_a_search_finds():
+    assert len({look_of(index) for index in range(20)}) == 20

@@ -1,0 +1,231 @@
+import gc
+import threading
+import weakref
+
+import ipywidgets
+import numpy as np
+import pytest
+from astropy.table import Table
+from astropy.time import Time
+from inspector_user import User
+from ipywidgets.widgets.widget import _instances
+
+import tls_lk
+from tls_lk import Search
+from tls_lk.widgets.inspector import Inspector
+from tls_lk.widgets.picture import PictureBox
+
+NOTE = "Note on this candidate"
+
+
+@pytest.fixture
+def gate(monkeypatch):
+    """Holds every find_next and refit back until it is set."""
+    gate = threading.Event()
+    for name in ("find_next", "refit"):
+        step = getattr(Search, name)
+        monkeypatch.setattr(Search, name, lambda *a, step=step, **k: gate.wait(60) and step(*a, **k))
+    yield gate
+    gate.set()
+
+
+def test_a_new_search_starts_itself_and_is_followed_to_its_end(use, two_planets):
+    user = use(two_planets.interact_tls())
+    assert user.periods == [3.1]
+    user.press("Find next")
+    assert (user.periods, user.chosen) == ([3.1, 7.3], 1)
+    user.press("Find next")
+    assert "Nothing significant" in user.status
+    assert user.chosen == 2
+    assert user.button("Accept").disabled
+    user.press("Try best peak")
+    assert user.search.candidates[2].verdict == "false alarm"
+    user.press("Previous", "Previous")
+    assert user.chosen == 0
+    assert user.button("Previous").disabled
+
+
+def test_a_periodogram_brings_its_candidate(use):
+    user = use(tls_lk.simulate(span=30).to_tls_periodogram().interact())
+    assert user.periods == [8.7]
+    assert user.find(ipywidgets.Checkbox).disabled
+
+
+def test_the_shown_python_repeats_what_was_done_by_hand(user, two_planets):
+    user.press("Accept", "Next", "Reject", "2P")
+    assert (user.periods, user.search.decisions) == ([3.1, 14.6], ["accepted", None])
+    user.press("P/2")
+    user.gesture("select", "curve", 2010.0, 2012.0)
+    user.type(NOTE, "it's fine")
+    assert "search.mask_range(2010.0, 2012.0)" in user.html("script")
+    names = {"lc": two_planets}
+    exec(user.search.to_script(), names)
+    again = names["search"]
+    assert [c.period for c in again.candidates] == [c.period for c in user.search.candidates]
+    assert (again.decisions, again.notes) == (["accepted", None], ["", "it's fine"])
+
+
+def test_a_click_takes_the_nearest_peak_and_a_typed_period_works_too(user):
+    user.gesture("tap", "spectrum", 6.2 * 1.02, 5)
+    assert user.periods == [6.2, 7.3]
+    user.type("Period", "3.1 d")
+    user.field("Period")._handle_custom_msg({"event": "submit"}, [])
+    assert user.wait().periods == [3.1, 7.3]
+    user.press("Next", "Remove")
+    user.type("Period", "7.3")
+    user.press("Add")
+    assert (user.periods, user.chosen) == ([3.1, 7.3], 1)
+
+
+def test_a_click_in_what_is_left_adds_a_candidate(user):
+    user.choose(2)
+    user.gesture("tap", "spectrum", 5.0, 5)
+    assert user.periods == [3.1, 7.3, pytest.approx(5, rel=0.08)]
+
+
+def test_typing_is_one_step_and_undo_shows_what_it_changed(user):
+    for text in ("o", "od", "odd"):
+        user.type(NOTE, text)
+    user.press("Next")
+    assert (user.search.notes, user.field(NOTE).value) == (["odd", ""], "")
+    user.press("Undo")
+    assert (user.search.notes, user.chosen) == (["", ""], 0)
+    assert user.button("Undo").disabled
+    user.press("Redo")
+    assert user.field(NOTE).value == "odd"
+
+
+def test_searching_again_keeps_decided_candidates_and_is_one_step(user):
+    user.press("Accept")
+    user.type("longest", "5")
+    user.type("auto", "0.8")
+    user.find(ipywidgets.Dropdown).value = "box"
+    user.press("Search again")
+    state = user.search._state
+    assert (state.settings.maximum_period, state.window, state.settings.template.name) == (5, 0.8, "box")
+    assert (user.periods[0], user.search.decisions[0]) == (3.1, "accepted")
+    assert state.detections[1].source.trials.grid.period[-1] <= 5
+    user.press("Undo")
+    assert (user.periods, user.field("longest").value) == ([3.1, 7.3], "")
+
+
+@pytest.mark.parametrize(
+    ("field", "text", "button", "words"),
+    [
+        ("Period", "<soon>", "Refit", "must be a number of days, such as 3.52, not “&lt;soon&gt;”"),
+        ("Period", "-1", "Add", "period"),
+        ("Period", "1e9", "Refit", "cannot be fitted"),
+        ("shortest", "nan", "Search again", "minimum_period"),
+        ("auto", "0.001", "Search the rest", "erase every transit"),
+    ],
+)
+def test_bad_input_is_explained_and_changes_nothing(user, field, text, button, words):
+    user.press("Accept")
+    before = user.search._state
+    user.type(field, text)
+    user.press(button)
+    assert 'role="alert"' in user.status
+    assert words in user.status
+    assert user.search._state is before
+    assert not user.button("Find next").disabled
+
+
+def test_an_unforeseen_error_is_shown_too(user, monkeypatch):
+    monkeypatch.setattr(Search, "find_next", lambda *_, **__: 1 / 0)
+    user.press("Accept", "Find next")
+    assert "ZeroDivisionError" in user.status
+    assert user.search.decisions == ["accepted", None]
+
+
+@pytest.mark.parametrize("button", ["Try best peak", "2P"])
+def test_cancelling_keeps_only_what_was_decided_meanwhile(user, gate, button):
+    user.press(button, "Next", "Reject", wait=False)
+    assert all(user.button(text).disabled for text in ("Find next", "Undo", "Refit", "Remove", "Search again"))
+    user.press("Cancel", wait=False)
+    gate.set()
+    assert "Cancelled" in user.wait().status
+    assert (user.periods, user.search.decisions) == ([3.1, 7.3], [None, "rejected"])
+
+
+def test_a_result_does_not_take_away_a_note_that_is_being_typed(user, gate):
+    user.press("Try best peak", wait=False)
+    user.type(NOTE, "half a th")
+    gate.set()
+    assert (user.wait().chosen, user.search.notes) == (0, ["half a th", "", ""])
+
+
+def test_a_step_never_overwrites_one_from_a_cell(user, gate):
+    user.press("2P", wait=False)
+    user.search.remove(1)
+    gate.set()
+    assert "changed elsewhere" in user.wait().status
+    assert (user.periods, len(user.rows)) == ([3.1], 1)
+
+
+def test_changes_from_elsewhere_show_up_and_misdirect_no_decision(user, use):
+    other = use(user.search.interact())
+    other.press("Next", "Accept")
+    assert user.rows[1]["decision"] == "accepted"
+    user.search.remove(0)
+    user.press("Reject")
+    assert "removed elsewhere" in user.status
+    assert user.search.decisions == ["accepted"]
+
+
+def test_a_range_is_masked_where_it_was_dragged_on_an_axis_of_dates(use):
+    lc = tls_lk.simulate(span=30)
+    lc.time = Time(lc.time.isot, scale=lc.time.scale)
+    user = use(lc.interact_tls())
+    start = lc.time[0].mjd + 10
+    user.gesture("select", "curve", start, start + 2)
+    left_out = user.drawn("left_out", "x")
+    assert np.sum((left_out > start) & (left_out < start + 2)) == pytest.approx(98, abs=1)
+
+
+def test_saving_asks_before_it_replaces_a_file_that_is_not_its_own(user, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    user.press("Save search", "Accept", "Save search")
+    assert tls_lk.read_search("i_Star_i_search.fits").decisions == ["accepted", None]
+    table = tmp_path / "i_Star_i_candidates.csv"
+    table.write_text("my own work")
+    user.press("Export table")
+    assert table.read_text() == "my own work"
+    user.press("Replace")
+    assert len(Table.read(table)) == 2
+    table.write_text("edited since")
+    user.press("Export table")
+    assert table.read_text() == "edited since"
+    user.type(table.name, "table.docx")
+    user.press("Export table")
+    assert "End its name in" in user.status
+
+
+def test_the_change_hook_hears_of_every_step_and_its_errors_are_shown(user):
+    heard = []
+    user.inspector._on_change(lambda: heard.append((user.search.decisions[0], user.search.notes[0])))
+    user.press("Next", "Previous", "Accept", "Undo")
+    assert heard == [("accepted", ""), (None, "")]
+    user.inspector._on_change(lambda: Table.read("missing.csv"))
+    user.press("Reject")
+    assert "missing.csv" in user.status
+    user.type(NOTE, "last words")
+    user.inspector.close()
+    assert heard[-1] == ("rejected", "last words")
+
+
+def test_closing_stops_the_search_and_releases_everything(two_planets, gate):
+    before = set(_instances)
+    user = User(two_planets.interact_tls())
+    user.inspector.close()
+    gate.set()
+    assert not user.wait().search.candidates
+    assert set(_instances) <= before
+    search = weakref.ref(user.search)
+    del user
+    gc.collect()
+    assert search() is None
+
+
+def test_search_is_the_only_public_addition():
+    assert issubclass(Inspector, PictureBox)
+    assert {name for name in set(dir(Inspector)) - set(dir(ipywidgets.VBox)) if name[0] != "_"} == {"search"}

@@ -184,7 +184,7 @@ def test_progress_shows_only_on_a_terminal(run, monkeypatch, terminal, flags, sh
 
 def test_a_closed_pipe_is_quiet_and_loses_no_output(run, tmp_path):
     # lightkurve warns as it is imported, before the command starts.
-    command = [sys.executable, "-Wignore:::lightkurve.prf", "-m", "tls_lk"]
+    command = [sys.executable, "-m", "tls_lk"]
     command += ["search", "star.csv", *QUICK, "--table", "t.csv"]
     with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE) as process:
         process.stdout.close()

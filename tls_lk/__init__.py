@@ -1,6 +1,12 @@
 """Transit Least Squares for lightkurve. Importing it adds the search methods to every light curve."""
 
-from importlib.metadata import version
+import warnings as _warnings
+from importlib.metadata import version as _version
+
+with _warnings.catch_warnings():
+    # lightkurve warns on import about a submodule that we never use.
+    _warnings.filterwarnings("ignore", ".*tpfmodel submodule", UserWarning)
+    import lightkurve as _lightkurve  # noqa: F401
 
 from . import plugin as _plugin
 from .batch import Batch, read_batch, search_batch
@@ -33,6 +39,6 @@ __all__ = [
     "search_batch",
     "simulate",
 ]
-__version__ = version("tls_lk")
+__version__ = _version("tls_lk")
 
 _plugin.register()

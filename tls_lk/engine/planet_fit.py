@@ -1,8 +1,7 @@
 """Free the shape: fit a batman transit with the planet's radius and impact parameter.
 
 The impact parameter is bounded and often barely constrained, so its posterior is far from normal.
-The fit therefore steps along it, fits the rest at each step, and sums over the steps. That gives
-honest errors, and keeps a weak signal from running off to a huge grazing planet.
+The fit therefore steps along it, fits the rest at each step, and sums over the steps for its errors.
 """
 
 import numpy as np
@@ -12,13 +11,12 @@ from .fit import Errors, Fit, Fitter
 from .shapes import CELLS, LimbDarkening, Shape, transit_dimming
 
 # Steps are in impact / (1 + Rp/Rs), which is 1 for a planet that only just touches the disc.
-_FIRST_STEPS = (0.0, 0.35, 0.58, 0.75, 0.87, 0.95, 0.99)
+_FIRST_STEPS = (0.0, 0.35, 0.55, 0.68, 0.79, 0.88, 0.95, 0.99)
 _MOST_STEPS = 22
 _RP_RS_RANGE = (1e-4, 1.0)
 
 
 def fit_planet(fitter: Fitter, first: Fit, limb_darkening: LimbDarkening) -> Fit:
-    """The fit nearest the posterior's median among those that are no worse than `first`."""
     durations = (first.ephemeris.duration / 3, first.ephemeris.duration * 3)
     fits: dict[float, Fit] = {}
 
@@ -35,20 +33,38 @@ def fit_planet(fitter: Fitter, first: Fit, limb_darkening: LimbDarkening) -> Fit
         steps = np.array(sorted(fits))
         ordered = [fits[step] for step in steps]
         gains = np.array([fit.gain for fit in ordered])
-        likelihood = np.exp((gains - gains.max()) / 2)
+        merit = gains - _size_penalty(ordered)
+        likelihood = np.exp((merit - merit.max()) / 2)
         # Halve the interval that holds the most probability while being the least well sampled.
-        doubt = np.diff(steps) * np.maximum(likelihood[1:], likelihood[:-1]) * (np.abs(np.diff(gains)) > 2)
+        doubt = np.diff(steps) * np.maximum(likelihood[1:], likelihood[:-1]) * (np.abs(np.diff(merit)) > 2)
         weights = likelihood * np.gradient(np.concatenate([steps[:1], steps, steps[-1:]]))[1:-1]
         if len(fits) >= _MOST_STEPS or doubt.max() < 0.2 * weights.sum():
             break
         gap = int(doubt.argmax())
         add(float(steps[gap : gap + 2].mean()), ordered[gap + int(gains[gap + 1] > gains[gap])])
 
-    weights /= weights.sum()
-    distance = np.abs(np.cumsum(weights) - weights / 2 - 0.5)
-    good_enough = gains >= min(first.gain, gains.max())
-    chosen = ordered[int(np.where(good_enough, distance, np.inf).argmin())]
-    return chosen._replace(errors=_summed_errors(ordered, weights))
+    chosen = add(_typical_step(steps, merit), ordered[int(merit.argmax())])
+    if chosen.gain < min(0.998 * first.gain, ordered[int(merit.argmax())].gain):
+        chosen = ordered[int(merit.argmax())]
+    return chosen._replace(errors=_summed_errors(ordered, weights / weights.sum()))
+
+
+def _size_penalty(fits: list[Fit]) -> Floats:
+    """Large planets are rare, so a dip is put down to a huge grazing one only if the data insist."""
+    sizes = np.array([fit.rp_rs for fit in fits])
+    return np.asarray(4 * np.log(np.maximum(sizes / (1.25 * sizes[0]), 1)))
+
+
+def _typical_step(steps: Floats, merit: Floats) -> float:
+    """The middle of the likelihood's top.
+
+    The plain maximum jumps about on a flat top, and the posterior's median shortens a high-impact
+    transit by up to a tenth. A sharpened likelihood lies between them; the weight on the step undoes
+    the crowding of nearly equal shapes at low impact. See benchmarks/accuracy.py.
+    """
+    fine = np.interp(np.linspace(0, steps.size - 1, 20 * steps.size), np.arange(steps.size), steps)
+    density = np.exp(3 * np.interp(fine, steps, merit - merit.max())) * (fine + 0.02) ** 2 * np.gradient(fine)
+    return float(fine[np.searchsorted(np.cumsum(density), density.sum() / 2)])
 
 
 def _summed_errors(fits: list[Fit], weights: Floats) -> Errors:

@@ -12,6 +12,7 @@ import numpy as np
 from scipy.special import log_ndtr
 
 from .arrays import Cells, Floats, Integers, Singles
+from .fit import Fit
 from .noise import Noise, NoiseCurve
 from .orbit import crossing_time
 
@@ -49,6 +50,9 @@ class Ranker:
 
     def score(self, gain: Floats | float, period: Floats | float, duration: Floats | float) -> Floats:
         return gain / (2 * self.noise.at(duration) ** 2) + self.prior.log_odds(period, duration)
+
+    def score_of(self, fit: Fit) -> float:
+        return float(self.score(fit.gain, fit.ephemeris.period, fit.ephemeris.duration))
 
     def observe(self, rows: slice, durations: Floats, gains: Singles, epochs: Callable[[Integers], Floats]) -> None:
         scores = self.score(gains.astype(np.float64), self.period[rows, None], durations)

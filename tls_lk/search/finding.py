@@ -5,7 +5,6 @@ from dataclasses import replace
 import numpy as np
 
 from ..candidate import SIGNIFICANT_BELOW
-from ..clock import Clock
 from ..engine.arrays import Ephemeris, Series
 from ..engine.fit import Fit
 from ..engine.ranking import Ranker
@@ -19,7 +18,7 @@ from ..vetting.repeats import stands_alone
 from ..wording import probability_text
 from .examination import conclude, examine, refit
 from .flat import Flat, TooFewPoints, flatten
-from .leftovers import absorb
+from .leftovers import absorb, seen_from
 from .peaks import best_periodic, best_single
 from .state import Detection, Pass, State
 
@@ -99,22 +98,10 @@ def reexamine(observations: Observations, state: State, progress: Progress | Non
 
 
 def _reexamined(observations: Observations, state: State, old: Detection) -> Detection:
-    clock = observations.photometry.clock
-    others = tuple(
-        found for found in state.detections if found.key <= old.key or not _would_cut_into(found, old, clock)
-    )
-    cleaning = replace(state, detections=others).cleaning(without=old)
+    cleaning = seen_from(state, old, observations.photometry.clock)
     try:
         new = examine(observations, old.source, cleaning, old.candidate._fit.ephemeris, old.key)
     except TooFewPoints:
         return old
     # Its masks stay, so that what later passes found remains what they would find.
     return replace(new, hidden=tuple(dict.fromkeys(old.hidden + new.hidden)), waves=old.waves or new.waves)
-
-
-def _would_cut_into(later: Detection, earlier: Detection, clock: Clock) -> bool:
-    """Whether a later mask lies across much of an earlier signal, which has the first claim on those points."""
-    ephemeris, snr = earlier.candidate._fit.ephemeris, earlier.candidate.snr_per_transit
-    centres = clock.days(earlier.candidate.transit_times)
-    across = np.any([mask.covers(centres, ephemeris.duration) for mask in later.hidden], axis=0)
-    return bool(np.sum(across * snr**2) > 0.4 * np.sum(snr**2))

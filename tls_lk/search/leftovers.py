@@ -1,13 +1,14 @@
-"""Recognise an earlier signal that comes back: its edges, its other eclipse or its phase curve."""
+"""Settle which detection some points belong to: an earlier one may come back as its edges or its other eclipse."""
 
 from dataclasses import replace
 
 import numpy as np
 
+from ..clock import Clock
 from ..engine.arrays import Ephemeris
 from ..measurement import Measurement
 from ..vetting.evidence import BINARY, FALSE_ALARM, PLANET, SINGLE, VARIABILITY
-from .state import Detection
+from .state import Cleaning, Detection, State
 
 _NEAR = 1.25  # the earlier signal's durations, from its middle
 _MOST_HARMONIC = 8
@@ -41,3 +42,19 @@ def _whole_ratio(old: Ephemeris, new: Ephemeris, span: float) -> int | None:
     ratio = round(long / short)
     drift = abs(long / (ratio * short) - 1) * span
     return ratio if ratio <= _MOST_HARMONIC and drift < max(old.duration, new.duration) else None
+
+
+def seen_from(state: State, detection: Detection, clock: Clock) -> Cleaning:
+    """The cleaning that leaves one detection on its own."""
+    others = [
+        found for found in state.detections if found.key <= detection.key or not _would_cut_into(found, detection, clock)
+    ]
+    return replace(state, detections=tuple(others)).cleaning(without=detection)
+
+
+def _would_cut_into(later: Detection, earlier: Detection, clock: Clock) -> bool:
+    """Whether a later mask lies across much of an earlier signal, which has the first claim on those points."""
+    ephemeris, snr = earlier.candidate._fit.ephemeris, earlier.candidate.snr_per_transit
+    centres = clock.days(earlier.candidate.transit_times)
+    across = np.any([mask.covers(centres, ephemeris.duration) for mask in later.hidden], axis=0)
+    return bool(np.sum(across * snr**2) > 0.4 * np.sum(snr**2))

@@ -20,42 +20,49 @@ from ..trials import Trials
 
 _MOST_PEAKS = 32
 _TYPED_PRECISION = 0.003
-_MULTIPLES = (2, 3, 5)
+_HARMONICS = (2.0, 3.0, 5.0)
+_OBVIOUS_SNR = 15.0
 
 
 def best_periodic(series: Series, settings: Settings, trials: Trials, ranker: Ranker) -> Fit | None:
-    """Refit the highest-scoring peaks, since binning and the grid blur their order, and take the best."""
-    fitter, shape, scores = Fitter(series), settings.template._shape, ranker.cells.gain
-    sharp = fitter
-
-    def score(fit: Fit) -> float:
-        return float(ranker.score(fit.gain, fit.ephemeris.period, fit.ephemeris.duration))
-
+    """Refit the highest-scoring peaks, since binning, the grid and red noise blur their order, and take the best."""
+    shape, scores = settings.template._shape, ranker.cells.gain
     peaks = [row for row in highest_peaks(scores, _MOST_PEAKS) if np.isfinite(scores[row])]
     if not peaks:
         return None
-    # Binning, the grid and red noise can each hide a good part of a peak's score.
-    doubt = 0.4 * trials.cells.gain[peaks[0]] / (2 * ranker.noise.at(ranker.cells.duration[peaks[0]]) ** 2) + 2
-    cells = [trials.cell(row, ranker.cells) for row in peaks if scores[row] > scores[peaks[0]] - doubt]
-    typical = float(np.median([cell.duration for cell in cells]))
-    if ranker.noise.at(typical) > RED_ABOVE:
-        white = whitened(series, fit_red_noise(series, typical))
-        durations = [cell.duration for cell in cells]
-        noise = NoiseCurve.measure(white, min(durations) / 1.5, max(durations) * 1.5)
-        ranker, sharp = Ranker(np.empty(0), ranker.prior, noise), Fitter(white)
-    fits = [sharp.refine(shape, cell, (cell.duration / 1.3, cell.duration * 1.3)) for cell in cells]
-    best = max(fits, key=score)
-    if fitter.at(shape, best.ephemeris).depth <= settings.minimum_depth:
-        return None
-    # The true period may be a multiple beyond the grid, with too few transits to have been tried.
-    events = measure_events(series, best)
-    period, _, duration = best.ephemeris
+    half_snr_squared = trials.cells.gain[peaks[0]] / (2 * ranker.noise.at(ranker.cells.duration[peaks[0]]) ** 2)
+    cells = [trials.cell(row, ranker.cells) for row in peaks if scores[row] > scores[peaks[0]] - 0.4 * half_snr_squared - 2]
+    durations = np.array([cell.duration for cell in cells])
+    plain = fitter = Fitter(series)
+    if half_snr_squared > _OBVIOUS_SNR**2 / 2:
+        # A signal this strong is much of the measured noise, so the noise can say little about it.
+        best = max((fitter.refine(shape, cell) for cell in cells), key=lambda fit: fit.gain)
+    else:
+        if ranker.noise.at(np.median(durations)) > RED_ABOVE:
+            fitter = Fitter(whitened(series, fit_red_noise(series, float(np.median(durations)))))
+            noise = NoiseCurve.measure(fitter.series, durations.min() / 1.3, durations.max() * 1.3)
+            ranker = Ranker(np.empty(0), ranker.prior, noise)
+        fits = [fitter.refine(shape, cell, (cell.duration / 1.3, cell.duration * 1.3)) for cell in cells]
+        best = max(fits, key=ranker.score_of)
+    shortest = float(trials.grid.period[0])
     longest = settings.maximum_period or (series.span if settings.period is None else trials.grid.period[-1])
     longest = min(longest, series.span / max((settings.minimum_transits or 2) - 1, 1))
-    anchor = float(events.centre[events.snr.argmax()])
-    multiples = [sharp.at(shape, Ephemeris(n * period, anchor, duration)) for n in _MULTIPLES if n * period < longest]
-    repeating = [fit for fit in multiples if (measure_events(series, fit).snr > 3).sum() > 1]
-    return fitter.at(shape, max([best, *repeating], key=score).ephemeris)
+    fit = plain.at(shape, _best_harmonic(fitter, best, ranker, shortest, longest).ephemeris)
+    return fit if fit.depth > settings.minimum_depth else None
+
+
+def _best_harmonic(fitter: Fitter, fit: Fit, ranker: Ranker, shortest: float, longest: float) -> Fit:
+    """At one duration the scores compare fairly. A multiple may lie beyond the grid, if two transits fit in."""
+    while True:
+        events, (period, _, duration) = measure_events(fitter.series, fit), fit.ephemeris
+        anchor = float(events.centre[events.snr.argmax()])
+        periods = [period * factor**power for factor in _HARMONICS for power in (-1, 1)]
+        rivals = [fitter.at(fit.shape, Ephemeris(p, anchor, duration)) for p in periods if shortest <= p <= longest]
+        better = [rival for rival in rivals if ranker.score_of(rival) > ranker.score_of(fit)]
+        better = [rival for rival in better if (measure_events(fitter.series, rival).snr > 3).sum() > 1]
+        if not better:
+            return fit
+        fit = max(better, key=ranker.score_of)
 
 
 def best_single(series: Series, settings: Settings, trials: Trials, ranker: Ranker) -> Fit:

@@ -20,6 +20,7 @@ from .examination import conclude, examine, widened
 from .examination import refit as refit_start
 from .finding import reexamine, run_pass
 from .flat import choose_window, flatten
+from .leftovers import seen_from
 from .peaks import cell_near
 from .script import call
 from .state import Detection, Pass, State
@@ -127,7 +128,7 @@ def refit(observations: Observations, state: State, old: Detection, period: Any,
     _check_period(observations, period, ephemeris.duration)
     strongest = observations.photometry.clock.days(candidate.transit_times[candidate.snr_per_transit.argmax()])
     start = Ephemeris(period, float(strongest), ephemeris.duration)
-    return examine(observations, source, state.cleaning(without=old), start, old.key)
+    return examine(observations, source, seen_from(state, old, observations.photometry.clock), start, old.key)
 
 
 def add(observations: Observations, state: State, period: float, threads: int) -> State:

@@ -12,8 +12,8 @@ from ..flux import measured_weights
 from ..folding import Fold, fold
 from ..observations import Observations
 from ..periodogram import TLSPeriodogram
-from ..vetting.evidence import FALSE_ALARM, VARIABILITY
 from .flat import covered, flatten
+from .leftovers import seen_from
 from .state import Cleaning, Detection, Pass, State
 
 
@@ -48,13 +48,7 @@ class Views:
         return self._overview(state.cleaning(), state.masked)
 
     def close_up(self, state: State, detection: Detection) -> CloseUp:
-        position = state.detections.index(detection)
-        others = tuple(
-            ephemeris
-            for row, found in enumerate(state.detections)
-            if row < position or (row > position and found.candidate.verdict not in (FALSE_ALARM, VARIABILITY))
-            for ephemeris in found.hidden
-        )
+        others = seen_from(state, detection, self._observations.photometry.clock).hidden[len(state.masked) :]
         cleaning = state.cleaning(without=detection)._replace(hidden=state.cleaning().hidden)
         return self._close_up(cleaning, state.masked, others, detection)
 

@@ -50,7 +50,7 @@ def check_spacecraft(evidence: Evidence) -> Iterator[Finding]:
     message = "The period matches no known rhythm of the instrument."
     if distance <= tolerance:
         message = f"The period matches a rhythm of {cause} ({known:.4g} d)."
-    is_resolved = evidence.ephemeris.duration > 3 * evidence.measured.series.typical_exposure
+    is_resolved = evidence.ephemeris.duration > 2 * evidence.measured.series.typical_exposure
     verdict = None if is_resolved and evidence.candidate.snr_pink > _BEYOND_SYSTEMATICS else FALSE_ALARM
     yield finding("spacecraft period", distance, tolerance, distance > tolerance, message, verdict)
 

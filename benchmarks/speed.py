@@ -1,0 +1,117 @@
+"""The whole call against the peers, warm, in one run on the same cores.
+
+    python benchmarks/speed.py [--only k2 tess1] [--no-bls]
+
+tls_lk and transitleastsquares run with their defaults, which give the same periods and range of
+durations. The box searches get those periods and durations band by band. They run on one core, as they
+ship, and return no statistics. On the three long workloads astropy's BLS is timed on every 20th period and
+scaled up, since its cost is the same for neighbouring periods.
+"""
+
+import argparse
+import contextlib
+import os
+import time
+import warnings
+
+import lightkurve as lk
+import numpy as np
+from astropy.timeseries import BoxLeastSquares
+from workloads import WORKLOADS
+
+import tls_lk  # noqa: F401
+from tls_lk.engine.grids import durations_for_any_star
+
+
+def seconds(function, budget=2.0):
+    """The median of as many runs as fit in the budget, and the last result."""
+    times = []
+    while sum(times) < budget:
+        start = time.perf_counter()
+        result = function()
+        times.append(time.perf_counter() - start)
+    return float(np.median(times)), result
+
+
+def peer(workload):
+    from transitleastsquares import transitleastsquares
+
+    return transitleastsquares(*workload[:3], verbose=False).power(show_progress_bar=False)
+
+
+def bands(periods):
+    """Octaves of period, each with its durations at two an octave."""
+    octave = np.log2(periods / periods[0]).astype(int)
+    for band in (periods[octave == number] for number in np.unique(octave)):
+        shortest, longest = durations_for_any_star(band)
+        yield band, np.geomspace(shortest[0], longest[-1], int(2 * np.log2(longest[-1] / shortest[0])) + 1)
+
+
+def astropy_seconds(workload, periods):
+    stride = 20 if periods.size > 50_000 else 1
+    model = BoxLeastSquares(*workload[:3])
+    return stride * seconds(lambda: [model.power(band[::stride], d) for band, d in bands(periods)], 1.0)[0]
+
+
+@contextlib.contextmanager
+def silenced():
+    """gerbls prints from C++."""
+    kept = os.dup(1)
+    with open(os.devnull, "w") as nowhere, contextlib.redirect_stdout(nowhere):  # noqa: PTH123
+        os.dup2(nowhere.fileno(), 1)
+        try:
+            yield
+        finally:
+            os.dup2(kept, 1)
+
+
+def gerbls_seconds(workload, periods):
+    """gerbls makes its own period grid from its sampling, set here to a third of the shortest duration."""
+    import gerbls
+
+    cadence = np.median(np.diff(workload.time))
+
+    def search():
+        for band, durations in bands(periods):
+            sampling = max(durations[0] / 3, cadence)
+            gerbls.run_bls(*workload[:3], band[0], band[-1], list(durations[durations >= sampling]), t_samp=sampling)
+
+    with silenced():
+        return seconds(search, 1.0)[0]
+
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser()
+    parser.add_argument("--only", nargs="+", choices=WORKLOADS, default=list(WORKLOADS))
+    parser.add_argument("--no-bls", action="store_true")
+    arguments = parser.parse_args()
+    warnings.simplefilter("ignore")
+    warm_up = WORKLOADS["tess1"]()
+    for threads in (1, None):  # the peer's workers start from whatever this process has compiled
+        lk.LightCurve(time=warm_up.time, flux=warm_up.flux).to_tls_periodogram(threads=threads)
+        peer(warm_up)
+    ratios = []
+    for name in arguments.only:
+        workload = WORKLOADS[name]()
+        lc = lk.LightCurve(time=workload.time, flux=workload.flux, flux_err=workload.flux_err)
+        ours, pg = seconds(lambda lc=lc: lc.to_tls_periodogram(progress=False))
+        theirs, result = seconds(lambda workload=workload: peer(workload), 3.0)
+        for found in (pg.candidate.period.value, result.period):
+            assert abs(found / workload.period - 1) < 0.01, f"{name}: found {found}"
+        ratios.append(theirs / ours)
+        line = f"{name:12} {pg.period.size:,} periods (peer {len(result.periods):,}): tls_lk {ours:.3f} s, "
+        line += f"transitleastsquares {theirs:.2f} s ({ratios[-1]:.0f}x)"
+        for label, timer in () if arguments.no_bls else (("astropy BLS", astropy_seconds), ("gerbls", gerbls_seconds)):
+            other = timer(workload, pg.period.value)
+            line += f", {label} {other:.3f} s ({other / ours:.2g}x)"
+        print(line, flush=True)
+    print(f"Geometric mean against transitleastsquares: {np.exp(np.mean(np.log(ratios))):.0f}x")
+
+    planets = [tls_lk.Planet(period, rp_rs) for period, rp_rs in ((4.3, 0.02), (10.1, 0.03), (24.6, 0.025))]
+    lc = tls_lk.simulate(planets, spots=3e-3, flares=3, gaps=2)
+    lc = lk.LightCurve(time=lc.time.value, flux=lc.flux.value, flux_err=lc.flux_err.value)
+    ours, search = seconds(lambda: lc.search_transits(progress=False))
+    flat = lc.flatten()
+    theirs, _ = seconds(lambda: peer((flat.time.value, flat.flux.value, flat.flux_err.value)), 3.0)
+    found = [candidate.verdict for candidate in search.candidates].count("planet candidate")
+    print(f"Whole search of a K2 system, {found} of 3 planets: {ours:.2f} s, or {ours / theirs:.2f} of one peer search")

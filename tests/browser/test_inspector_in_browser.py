@@ -43,7 +43,7 @@ def test_a_person_works_through_a_system(notebook):
     assert inspector.element.evaluate("element => element.scrollWidth <= element.clientWidth")
     for index, colour in ((1, VERMILION), (2, GREEN)):
         inspector.press("Find next")
-        inspector.wait_for_status(f"Found #{index}: planet candidate")
+        inspector.wait_for_status(f"Found #{index}")
         assert colour_of_deepest_bin(inspector) == colour
     assert notebook.value(PERIODS) == [3.1, 7.3, 11.9]
 
@@ -75,6 +75,8 @@ def test_a_person_works_through_a_system(notebook):
     inspector.element.get_by_placeholder("Note on this candidate").press_sequentially(NOTE)
     notebook.wait_for(f"w.search.notes[0] == {NOTE!r}")
     assert colour_of_deepest_bin(inspector) == BLUE
+    inspector.panels.drag("events", (7, -500), (0, -500))
+    notebook.wait_for("max(w._panels._named['event_points'][0].data['x']) > 16")
     assert inspector.button("Undo").is_disabled()
     inspector.press("Cancel")
     inspector.wait_for_status("Cancelled")

@@ -41,7 +41,7 @@ def test_a_single_transit_and_pure_noise_draw_what_there_is(use):
     assert user.title("odd_even") == "Odd and even: one event"
     assert user.drawn("fold_bins", "y").min() < -2000
     assert user.button("2P").disabled
-    user = use(tls_lk.simulate([], span=20).interact_tls())
+    user = use(tls_lk.simulate([], span=20, seed=1).interact_tls())
     assert "Nothing significant" in user.html("card")
     assert user.drawn("sde", "y").size > 100
     assert Image.open(io.BytesIO(user.inspector._repr_png_())).width > 500

@@ -9,6 +9,7 @@ from astropy.table import Table
 from astropy.time import Time
 from inspector_user import User
 from ipywidgets.widgets.widget import _instances
+from lightkurve import LightCurve
 
 import tls_lk
 from tls_lk import Search
@@ -174,7 +175,7 @@ def test_changes_from_elsewhere_show_up_and_misdirect_no_decision(user, use):
 
 def test_a_range_is_masked_where_it_was_dragged_on_an_axis_of_dates(use):
     lc = tls_lk.simulate(span=30)
-    lc.time = Time(lc.time.isot, scale=lc.time.scale)
+    lc = LightCurve(time=Time(lc.time.isot, scale=lc.time.scale), flux=lc.flux)
     user = use(lc.interact_tls())
     start = lc.time[0].mjd + 10
     user.gesture("select", "curve", start, start + 2)

@@ -15,6 +15,9 @@ async function evaluateBokeh(bytes) {
     // Bokeh looks for a --bk-* CSS override of every colour, font and width each time it measures or draws
     // a label. We set none, and the looking is a third of a redraw. Harmless if bokeh renames the method.
     scope.Bokeh.require("core/visuals/visual").VisualProperties.prototype._get_css_value = () => "";
+    // Likewise it has the page's styles recomputed for each label, to size fonts given in em. Ours are in px.
+    const { PlotView } = scope.Bokeh.require("models/plots/plot_canvas");
+    Object.defineProperty(PlotView.prototype, "base_font_size", { get: () => 13 });
     return scope.Bokeh;
   } finally {
     URL.revokeObjectURL(url);

@@ -1,5 +1,6 @@
 """The notebook inspector: its parts, laid out and joined to a search."""
 
+import sys
 from collections.abc import Callable
 from html import escape
 
@@ -88,7 +89,8 @@ class Inspector(PictureBox):
 
     def close(self) -> None:
         """Stop any running step and release the widgets. The search stays as it is."""
-        if getattr(self, "comm", None) is None:
+        # ipywidgets also calls this on a half-made widget, and while Python is shutting down.
+        if getattr(self, "comm", None) is None or sys.is_finalizing():
             return
         self._controller.close()
         self._new_picture.cancel()

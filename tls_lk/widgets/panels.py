@@ -119,6 +119,9 @@ class BokehPanels(anywidget.AnyWidget):
                 Change(self.find(name, ColumnDataSource), "data", plain_columns(name, columns))
                 for name, columns in (data or {}).items()
             ]
+            # Before the ranges, which the browser would otherwise clip to their old bounds.
+            for name, values in (properties or {}).items():
+                changes += [Change(self.find(name, Model), *item) for item in values.items()]
             for axis, ranges, labels in (("x", x_ranges, x_labels), ("y", y_ranges, y_labels)):
                 for name, interval in (ranges or {}).items():
                     changes += self._new_home(name, axis, interval)
@@ -127,8 +130,6 @@ class BokehPanels(anywidget.AnyWidget):
                     changes += [Change(model, "axis_label", plain_text(label)) for model in axes]
             for name, title in (titles or {}).items():
                 changes.append(self._new_title(name, title))
-            for name, values in (properties or {}).items():
-                changes += [Change(self.find(name, Model), *item) for item in values.items()]
 
             self._broadcast(changes)
             for change in changes:

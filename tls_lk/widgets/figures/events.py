@@ -9,7 +9,7 @@ from ..theme import FAINT, INK
 from .drawing import Drawing, FluxUnit, Interval, blank, make_figure, make_source, numbered, padded
 
 _IN_VIEW = 8
-_MOST_POINTS = 32  # in one event; more are binned
+_MOST_POINTS = 256  # in view; more are binned
 _BINS = 21
 _HALF_WIDTH = 0.46  # of an event, where the step between events is 1
 _TITLE = "Single transits"
@@ -42,7 +42,7 @@ class EventsPanel:
         for slot in slots:
             rows = slice(*np.searchsorted(folded.number, [numbers[slot], numbers[slot] + 1]))
             hours, flux = folded.hours[rows], folded.flux[rows]
-            if hours.size > _MOST_POINTS:
+            if hours.size * min(numbers.size, _IN_VIEW) > _MOST_POINTS:
                 hours, flux, _ = folded.binned(rows, _BINS)
             x.append(slot + scale * hours)
             y.append(unit.of(flux))

@@ -1,0 +1,39 @@
+"""Make docs/images/inspector.png from a simulated star, in real JupyterLab and Chromium."""
+
+import io
+
+from PIL import Image
+from redraw import HERE, jupyterlab
+
+TARGET = HERE.parent / "docs" / "images" / "inspector.png"
+CELL = """
+import tls_lk
+from tls_lk import Planet
+planets = [Planet(4.62, 0.028), Planet(10.9, 0.036), Planet(23.4, 0.031, impact=0.6)]
+lc = tls_lk.simulate(planets, spots=0.0012, rotation_period=17, noise=1.2e-4, gaps=1, seed=3)
+w = lc.search_transits(progress=False).interact(); w
+"""
+
+
+def main():
+    with jupyterlab() as notebook:
+        notebook.open(CELL)
+        notebook.run(0)
+        inspector = notebook.inspector(0, "w")
+        for button in ("Accept", "Next", "Accept"):
+            inspector.press(button)
+        inspector.element.get_by_placeholder("Note on this candidate").fill("Flat-bottomed; follow up")
+        notebook.wait_for("w.search.notes[1]")
+        notebook.page.evaluate("document.activeElement.blur()")
+        notebook.page.mouse.move(0, 0)
+        inspector.panels.wait_until_drawn()
+        box = inspector.element.bounding_box()
+        png = notebook.page.screenshot(clip=box)
+    shot = Image.open(io.BytesIO(png)).convert("RGB")
+    framed = Image.new("RGB", (shot.width + 20, shot.height + 20), "white")
+    framed.paste(shot, (10, 10))
+    framed.quantize(256, Image.Quantize.MAXCOVERAGE, dither=Image.Dither.NONE).save(TARGET, optimize=True)
+
+
+if __name__ == "__main__":
+    main()

@@ -76,7 +76,7 @@ def test_a_person_works_through_a_system(notebook):
     notebook.wait_for(f"w.search.notes[0] == {NOTE!r}")
     assert colour_of_deepest_bin(inspector) == BLUE
     inspector.panels.drag("events", (7, -500), (0, -500))
-    notebook.wait_for("max(w._panels._named['event_points'][0].data['x']) > 16")
+    notebook.wait_for("bool(min(w._panels._named['event_points'][0].data['x']) > 1)")
     assert inspector.button("Undo").is_disabled()
     inspector.press("Cancel")
     inspector.wait_for_status("Cancelled")

@@ -93,3 +93,15 @@ def test_names_and_notes_stay_text(user):
 
 def test_looks_differ_for_as_many_candidates_as_a_search_finds():
     assert len({look_of(index) for index in range(20)}) == 20
+
+
+def test_masking_a_candidate_away_and_undoing_everything_can_still_be_drawn(use):
+    user = use(tls_lk.simulate(Planet(100, 0.05, transit_time=12), span=25).interact_tls())
+    user.gesture("select", "curve", 2008.0, 2016.0)
+    assert "Masked" in user.status
+    assert user.drawn("masks", "start") == pytest.approx([2008])
+    assert user.inspector._repr_png_().startswith(b"\x89PNG")
+    user.press("Undo", "Undo")
+    assert "No detections yet" in user.html("card")
+    assert not user.drawn("sde", "x").size
+    assert not user.drawn("fold_bins", "x").size

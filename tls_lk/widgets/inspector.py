@@ -93,7 +93,7 @@ class Inspector(PictureBox):
         if getattr(self, "comm", None) is None or sys.is_finalizing():
             return
         self._controller.close()
-        self._new_picture.cancel()
+        self._new_picture.flush()
         if (shell := get_ipython()) and self._controller.catch_up in shell.events.callbacks["post_run_cell"]:
             shell.events.unregister("post_run_cell", self._controller.catch_up)
         super().close()

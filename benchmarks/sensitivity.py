@@ -81,7 +81,8 @@ def report(experiment, seed, peers):
     print(f"{experiment}: {len(height)} curves with a planet, {len(noise)} without")
     for column, method in enumerate(methods):
         low, high = np.quantile(draws[:, column], [0.025, 0.975])
-        line = f"  {NAMES[method]:26} threshold {limits[column]:6.2f}  recovered {rates[column]:.1%} ({low:.1%} to {high:.1%})"
+        line = f"  {NAMES[method]:26} threshold {limits[column]:6.2f}"
+        line += f"  recovered {rates[column]:.1%} ({low:.1%} to {high:.1%})"
         if column:
             low, high = np.quantile(draws[:, 0] / np.maximum(draws[:, column], 1e-3), [0.025, 0.975])
             line += f"  ours / this {rates[0] / rates[column]:.2f} ({low:.2f} to {high:.2f})"

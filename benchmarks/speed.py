@@ -19,7 +19,7 @@ import numpy as np
 from astropy.timeseries import BoxLeastSquares
 from workloads import WORKLOADS
 
-import tls_lk  # noqa: F401
+import tls_lk
 from tls_lk.engine.grids import durations_for_any_star
 
 
@@ -74,7 +74,8 @@ def gerbls_seconds(workload, periods):
     def search():
         for band, durations in bands(periods):
             sampling = max(durations[0] / 3, cadence)
-            gerbls.run_bls(*workload[:3], band[0], band[-1], list(durations[durations >= sampling]), t_samp=sampling)
+            durations = list(np.maximum(durations, sampling))
+            gerbls.run_bls(*workload[:3], min(band[0], band[-1] / 1.1), band[-1], durations, t_samp=sampling)
 
     with silenced():
         return seconds(search, 1.0)[0]

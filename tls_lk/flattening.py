@@ -6,6 +6,7 @@ import numpy as np
 
 from .clock import plain
 from .engine.arrays import Floats
+from .engine.noise import NoiseMeter
 from .measurement import Measurement
 from .photometry import Photometry
 from .wording import depth_text
@@ -66,7 +67,8 @@ def _shape_sign(measured: Measurement) -> str | None:
 
 def _quiet_sign(measured: Measurement) -> str | None:
     """No real noise averages down faster than white noise; what a filter has left does."""
-    factor, windows = measured.noise
+    # The best peak of a ruined light curve may be a short glitch, so look at a usual duration at the least.
+    factor, windows = NoiseMeter(measured.leftover).at(max(measured.fit.ephemeris.duration, 0.12))
     if factor > 0.75 - 2 / np.sqrt(windows) or measured.fit.gain > 100 * measured.leftover.chi2:
         return None
     return f"over a transit's duration its scatter is only {factor:.0%} of what white noise would give"

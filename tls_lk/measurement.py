@@ -13,13 +13,14 @@ from .engine.events import Events, measure_events
 from .engine.false_alarm import false_alarm_probability, single_false_alarm_probability
 from .engine.fit import Fit, Fitter
 from .engine.noise import Noise, NoiseMeter
-from .engine.planet_fit import fit_planet
+from .engine.planet_fit import Density, fit_planet
 from .engine.ranking import significance
 from .engine.singles import shortest_allowed_period
 from .engine.spectrum import peak_half_width
 from .engine.whitening import RED_ABOVE, fit_red_noise, whitened
 from .plan import make_prior
 from .settings import Settings
+from .star import density_margin, is_known
 from .template import DEFAULT_LIMB_DARKENING
 from .trials import Trials
 
@@ -42,9 +43,11 @@ class Measurement(NamedTuple):
 
 def measure(series: Series, settings: Settings, start: Ephemeris) -> Measurement:
     fitter, template = Fitter(series), settings.template
-    fit = template_fit = fitter.refine(template._shape, start)
+    fit = template_fit = fitter.settle(template._shape, start)
     if template._limb_darkening and fit.gain > 0:
-        fit = fit_planet(fitter, fit, template._limb_darkening)
+        star = settings.star
+        density = Density(star.density, density_margin(star)) if is_known(star) else None
+        fit = fit_planet(fitter, fit, template._limb_darkening, density)
     return measure_fit(series, template_fit, fit)
 
 
@@ -101,7 +104,7 @@ def make_candidate(measured: Measurement, trials: Trials, settings: Settings, cl
         false_alarm_probability=probability,
         odd_even_mismatch=odd_even(events, red)[2],
         transit_times=clock.time(events.centre),
-        per_transit_count=events.count,
+        per_transit_count=events.points,
         per_transit_depth=sign * events.depth,
         snr_per_transit=events.snr,
         snr_pink_per_transit=events.snr / noise.factor,

@@ -210,7 +210,7 @@ class TLSPeriodogram(Periodogram):
             {**self.meta},
         )
         for name in ("candidate", "_measured"):  # they follow the highest peak, which may now move
-            vars(duplicate).pop(name, None)
+            duplicate.__dict__.pop(name, None)
         return duplicate
 
     def show_properties(self) -> None:

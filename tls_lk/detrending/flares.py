@@ -11,8 +11,10 @@ _SMOOTHING = (1, 3, 9)  # points
 
 
 def find_flares(excess: Floats, usable: Booleans) -> Booleans:
-    """Each run of bright points that peaks high, alone or in a running mean. `excess` is in sigma."""
-    excess = np.where(usable, excess, 0.0)
+    """Each run of bright points that peaks high, alone or in a running mean.
+
+    `excess` is in sigma. Only the `usable` points set the scale, but flares are found in transits too.
+    """
     flaring = np.zeros(excess.size, bool)
     for size in _SMOOTHING:
         # Points already found are left out, so that one spike does not drag its neighbours along.

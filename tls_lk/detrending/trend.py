@@ -53,10 +53,11 @@ class Detrender:
         count = max(int(np.log(longest / shortest) / np.log(_WINDOW_STEP)), 0) + 1
         windows, limits = longest / _WINDOW_STEP ** np.arange(count), []
         for window in windows:
-            _, time, residual, weight = self._fit(Spline(self._starts, self._ends, window), hidden)
+            spline = Spline(self._starts, self._ends, window)
+            _, time, residual, weight = self._fit(spline, hidden)
             exposure = np.full(time.size, max(_CHUNK, float(np.median(self._exposure))))
             noise = NoiseMeter(make_series(time, residual, weight, exposure)).at(duration)
-            limits.append(noise.factor / max(1 - duration / window, 0.2))
+            limits.append(noise.factor / max(1 - duration * spline.freedom_per_day, 0.2))
             if limits[-1] > 1.15 * min(limits):
                 break
         return float(windows[np.argmax(np.array(limits) <= 1.03 * min(limits))])

@@ -14,14 +14,14 @@ class Events(NamedTuple):
 
     number: Integers
     centre: Floats
-    count: Integers  # points in transit
+    points: Integers  # in transit
     signal: Floats  # Σwrs
     weight: Floats  # Σws²
     coverage: Floats  # the share of the event that was observed, weighted by its depth
 
     @property
     def observed(self) -> Booleans:
-        return self.count > 0
+        return self.points > 0
 
     @property
     def depth(self) -> Floats:

@@ -71,6 +71,16 @@ class Fitter:
     def gain(self, shape: Shape, ephemeris: Ephemeris) -> float:
         return self._try(shape, ephemeris).gain
 
+    def settle(self, shape: Shape, start: Ephemeris) -> Fit:
+        """As `refine`, but also from periods on either side: sharp edges in noise make many local optima."""
+        best = self.refine(shape, start)
+        period, _, duration = best.ephemeris
+        if np.isfinite(period):
+            drift = 0.12 * duration * period / max(self.series.span, period)
+            others = [self.refine(shape, best.ephemeris._replace(period=period + side * drift)) for side in (-1, 1)]
+            best = max([best, *others], key=lambda fit: fit.gain - 0.05 * (fit is not best))
+        return best
+
     def refine(self, shape: Shape, start: Ephemeris, durations: tuple[float, float] | None = None) -> Fit:
         """The nearest best fit, with its duration within `durations` or a factor of three of the start's."""
         shortest, longest = durations or (start.duration / 3, start.duration * 3)

@@ -16,6 +16,7 @@ _OPTIONS: dict[str, Any] = {
     "fastmath": {"reassoc", "contract", "nsz", "arcp"},
     "no_cfunc_wrapper": True,
 }
+_NO_PYTHON: dict[str, Any] = {"no_cpython_wrapper": True}
 
 
 def kernel(function: Function) -> Function:
@@ -28,4 +29,4 @@ def kernel(function: Function) -> Function:
 
 def subkernel(function: Function) -> Function:
     """A function that only kernels call; it is cached as part of them."""
-    return cast(Function, numba.njit(no_cpython_wrapper=True, **_OPTIONS)(function))
+    return cast(Function, numba.njit(**_OPTIONS, **_NO_PYTHON)(function))

@@ -4,10 +4,13 @@ The impact parameter is bounded and often barely constrained, so its posterior i
 The fit therefore steps along it, fits the rest at each step, and sums over the steps for its errors.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 
 from .arrays import Floats
 from .fit import Errors, Fit, Fitter
+from .orbit import distance_from_duration, scaled_distance
 from .shapes import CELLS, LimbDarkening, Shape, transit_dimming
 
 # Steps are in impact / (1 + Rp/Rs), which is 1 for a planet that only just touches the disc.
@@ -16,7 +19,14 @@ _MOST_STEPS = 22
 _RP_RS_RANGE = (1e-4, 1.0)
 
 
-def fit_planet(fitter: Fitter, first: Fit, limb_darkening: LimbDarkening) -> Fit:
+class Density(NamedTuple):
+    """A known star's density, and the factor by which it may be wrong."""
+
+    value: float
+    margin: float
+
+
+def fit_planet(fitter: Fitter, first: Fit, limb_darkening: LimbDarkening, density: Density | None) -> Fit:
     durations = (first.ephemeris.duration / 3, first.ephemeris.duration * 3)
     fits: dict[float, Fit] = {}
 
@@ -33,7 +43,7 @@ def fit_planet(fitter: Fitter, first: Fit, limb_darkening: LimbDarkening) -> Fit
         steps = np.array(sorted(fits))
         ordered = [fits[step] for step in steps]
         gains = np.array([fit.gain for fit in ordered])
-        merit = gains - _size_penalty(ordered)
+        merit = gains - _size_penalty(ordered) - _density_penalty(ordered, density)
         likelihood = np.exp((merit - merit.max()) / 2)
         # Halve the interval that holds the most probability while being the least well sampled.
         doubt = np.diff(steps) * np.maximum(likelihood[1:], likelihood[:-1]) * (np.abs(np.diff(merit)) > 2)
@@ -53,6 +63,16 @@ def _size_penalty(fits: list[Fit]) -> Floats:
     """Large planets are rare, so a dip is put down to a huge grazing one only if the data insist."""
     sizes = np.array([fit.rp_rs for fit in fits])
     return np.asarray(4 * np.log(np.maximum(sizes / (1.25 * sizes[0]), 1)))
+
+
+def _density_penalty(fits: list[Fit], density: Density | None) -> Floats:
+    """Favour shapes whose orbit suits the star, loosely: the orbit may be eccentric, or the star another one."""
+    period = fits[0].ephemeris.period
+    if density is None or not np.isfinite(period):
+        return np.zeros(len(fits))
+    implied = [distance_from_duration(period, fit.ephemeris.duration, fit.rp_rs or 0, fit.impact or 0) for fit in fits]
+    log_ratio = 3 * np.log(np.array(implied) / scaled_distance(period, density.value))
+    return np.asarray(np.minimum(log_ratio**2 / (0.6**2 + (np.log(density.margin) / 2) ** 2), 6.0))
 
 
 def _typical_step(steps: Floats, merit: Floats) -> float:

@@ -14,6 +14,10 @@ from .bank import POLISH_SHIFTS, POLISH_TAPS, SCAN_TAPS, Bank
 from .fold import Bins
 from .jit import subkernel
 
+# Inside the scan, a stray 64-bit number would halve the width of the vectors.
+Single = np.float32
+Key = np.int32
+
 # Added to D, in units of a typical point's weight, so that a window in a gap gains nothing.
 LEAST_WEIGHT = 1e-4
 
@@ -24,13 +28,13 @@ _SCAN_LANES = 16
 
 
 @subkernel
-def _key(signal: float, weight: float, baseline: float, least_depth: float, position: int, count: int) -> int:
+def _key(signal: Single, weight: Single, baseline: Single, least_depth: Single, position: Key, count: Key) -> Key:
     # Σws is taken to be Σws² × Σs / Σs², which spares a third sum; the polish is exact.
     free = np.float32(1) - min(weight * baseline, np.float32(0.75))
     denominator = weight * free + np.float32(LEAST_WEIGHT)
     bits = np.float32(signal * signal / denominator).view(np.int32)
     key = np.int32(np.int32(bits & np.int32(-SCAN_BLOCK)) | position)
-    return key if (signal > least_depth * denominator) & (position < count) else np.int32(0)  # type: ignore[return-value]
+    return key if (signal > least_depth * denominator) & (position < count) else np.int32(0)
 
 
 @subkernel
@@ -41,8 +45,8 @@ def _scan_block(
     taps: Singles,
     squares: Singles,
     baseline: Singles,
-    least: float,
-) -> tuple[int, int, int, int]:
+    least: Single,
+) -> tuple[Key, Key, Key, Key]:
     """The best key of each of an octave's four templates. They share their loads."""
     best0 = best1 = best2 = best3 = np.int32(0)
     limit = np.int32(count)
@@ -117,8 +121,8 @@ def _fit_cell(
         first += weight[tap] * taps[tap]
         second += weight[tap] * taps[tap] * taps[tap]
     denominator = max(second - first * first / total, 0.25 * second) + LEAST_WEIGHT
-    depth = product / denominator
-    return (product * depth if depth > least else 0.0), depth, start * bin_size / POLISH_SHIFTS + half_width
+    depth = float(product / denominator)
+    return (float(product * depth) if depth > least else 0.0), depth, start * bin_size / POLISH_SHIFTS + half_width
 
 
 @subkernel

@@ -3,8 +3,13 @@
 from typing import NamedTuple
 
 import numpy as np
+from scipy.fft import next_fast_len, rfft
+from scipy.optimize import minimize_scalar
 
 from .arrays import Floats, Series
+
+STRONG_WAVE = 0.15  # of a light curve's variance
+_FINEST_BIN = 5 / 1440
 
 
 class Sinusoid(NamedTuple):
@@ -30,3 +35,20 @@ def fit_sinusoid(series: Series, period: float, harmonics: int = 1) -> Sinusoid:
     products = np.einsum("in,n->i", basis, series.weight * series.residual)
     solution = np.linalg.lstsq(np.einsum("in,jn->ij", basis * series.weight, basis), products, rcond=1e-6)[0]
     return Sinusoid(period, solution, float(solution @ products))
+
+
+def strong_wave(series: Series) -> Sinusoid | None:
+    """The sine wave of any period, with three cycles or more, that holds a good part of the variance."""
+    size = max(series.typical_exposure, _FINEST_BIN, series.span / 1e6)
+    binned = np.bincount(
+        np.rint((series.time - series.time[0]) / size).astype(np.int64), series.weight * series.residual
+    )
+    length = next_fast_len(4 * binned.size)
+    gain, step = 2 * np.abs(rfft(binned, length)) ** 2 / series.weight.sum(), 1 / (length * size)
+    first, stop = int(3 / series.span / step) + 1, int(0.8 * gain.size)
+    least = max(STRONG_WAVE * series.chi2, 60 * series.chi2 / series.time.size)
+    if first >= stop or gain[first:stop].max() < 0.7 * least:
+        return None
+    peak = first + gain[first:stop].argmax()
+    best = minimize_scalar(lambda at: -fit_sinusoid(series, 1 / (at * step)).gain, bounds=(peak - 1, peak + 1))
+    return fit_sinusoid(series, 1 / (best.x * step)) if -best.fun > least else None

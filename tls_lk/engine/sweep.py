@@ -152,7 +152,7 @@ def sweep(
             elif gains[column] > gains[winner]:
                 winner = column
         step = min(2 * winner + 1, steps[1])
-        gain, depth, centre = 0.0, 0.0, np.float64(centres[winner])
+        gain, depth, centre = 0.0, 0.0, float(np.float64(centres[winner]))
         if gains[winner] > 0:
             if centre < 0.8 * bank.width[step]:
                 centre += period

@@ -31,7 +31,7 @@ def fit_red_noise(series: Series, duration: float) -> RedNoise:
     # The variance of white noise averaged over a transit is the scale on which red noise starts to matter.
     white = min(part.typical_exposure / duration, 1.0) / float(np.mean(part.weight))
     trials = [RedNoise(white * 3.0**power, duration * 3.0**step) for power in range(-1, 5) for step in range(-1, 3)]
-    return min(trials, key=lambda trial: _filter(part, *trial, work))
+    return min(trials, key=lambda trial: _filter(part, trial.variance, trial.timescale, work))
 
 
 def whitened(series: Series, red: RedNoise) -> Series:

@@ -1,5 +1,6 @@
 """The spectrum and the fold."""
 
+from contextlib import AbstractContextManager
 from typing import Any
 
 import astropy.units as u
@@ -8,6 +9,7 @@ from lightkurve import MPLSTYLE
 from lightkurve.periodogram import Periodogram
 from matplotlib.axes import Axes
 
+from ..candidate import Candidate
 from ..folding import Fold, fold
 from ..periodogram import TLSPeriodogram
 from ..wording import depth_text, period_text
@@ -27,7 +29,7 @@ def plot_spectrum(
     **line_options: Any,
 ) -> Axes:
     line_options.setdefault("label", plain_text(periodogram.label or ""))
-    with plt.style.context(MPLSTYLE if style in (None, "lightkurve") else style):
+    with _styled(style):
         ax = ax or plt.subplots()[1]
         is_period = (view or periodogram.default_view) == "period"
         period, peak = periodogram.period, periodogram.period_at_max_power
@@ -49,13 +51,24 @@ def plot_fold(periodogram: TLSPeriodogram, ax: Axes | None = None) -> Axes:
     candidate = periodogram.candidate
     if candidate is None:
         raise ValueError("No dip passed minimum_depth, so there is nothing to fold on. Lower minimum_depth.")
-    with plt.style.context(MPLSTYLE):
+    return plot_folded(fold(periodogram._series, candidate._fit), candidate, periodogram.label, ax)
+
+
+def plot_folded(folded: Fold, candidate: Candidate, label: str | None, ax: Axes | None) -> Axes:
+    with _styled(None):
         ax = ax or plt.subplots()[1]
-        draw_fold(ax, fold(periodogram._series, candidate._fit))
-        name = f"{periodogram.label}: " if periodogram.label else ""
+        draw_fold(ax, folded)
+        name = f"{label}: " if label else ""
         ax.set_title(plain_text(f"{name}{period_text(candidate)}, {depth_text(candidate.depth)}"))
         ax.legend(loc="lower right")
     return ax
+
+
+def _styled(style: str | None) -> AbstractContextManager[None]:
+    # A notebook's backend that first loads inside a style is undone with it, and then shows no figure.
+    if not plt.get_fignums():
+        plt.close(plt.figure())
+    return plt.style.context(MPLSTYLE if style in (None, "lightkurve") else style)
 
 
 def draw_fold(ax: Axes, folded: Fold) -> None:

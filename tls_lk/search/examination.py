@@ -6,7 +6,10 @@ from typing import NamedTuple
 import numpy as np
 
 from ..engine.arrays import Ephemeris
-from ..measurement import Measurement, make_candidate, measure, score_and_probability
+from ..engine.events import measure_events
+from ..engine.fit import Fitter
+from ..engine.sinusoid import Sinusoid
+from ..measurement import Measurement, make_candidate, measure, measure_fit, score_and_probability
 from ..observations import Observations
 from ..vetting.binary import secondary_eclipse
 from ..vetting.evidence import FALSE_ALARM, VARIABILITY, Evidence
@@ -51,6 +54,29 @@ def refit(observations: Observations, source: Pass, cleaning: Cleaning, flat: Fl
     return Examined(found, measured._replace(noise=noise), flat)
 
 
+def true_fraction(observations: Observations, source: Pass, cleaning: Cleaning, examined: Examined) -> Ephemeris | None:
+    """A whole fraction of the period whose extra events are as deep as the others.
+
+    The search can miss it if it lies below the grid, or if detrending had eaten the extra events.
+    """
+    fit, settings = examined.measured.fit, source.settings
+    period, series = fit.ephemeris.period, examined.measured.series
+    shortest = settings.minimum_period or (0.0 if settings.period is None else source.trials.grid.period[0])
+    for parts in (2, 3, 5) if np.isfinite(period) else ():
+        trial = fit.ephemeris._replace(period=period / parts)
+        if trial.period < max(shortest, 4 * trial.duration):
+            break
+        if Fitter(series).gain(fit.shape, trial) < (1 / parts + 0.2) * fit.gain:
+            continue
+        around = flatten(observations, cleaning, (widened(trial, _SPARED_DURATIONS),)).series
+        events = measure_events(around, Fitter(around).at(fit.shape, trial))
+        (old, old_error), (new, new_error) = (events.mean_depth((events.number % parts == 0) == own) for own in (1, 0))
+        noise = examined.measured.red_factor
+        if new > 6 * noise * new_error and abs(new - old) < 3 * noise * np.hypot(old_error, new_error) + 0.03 * old:
+            return trial
+    return None
+
+
 def conclude(observations: Observations, source: Pass, examined: Examined, key: int) -> Detection:
     found, measured, flat = examined
     candidate = make_candidate(measured, source.trials, source.settings, observations.photometry.clock)
@@ -69,6 +95,16 @@ def conclude(observations: Observations, source: Pass, examined: Examined, key: 
     eclipses = (measured.fit.safe_ephemeris, secondary_eclipse(evidence))
     hidden = tuple(widened(eclipse, _MASKED_DURATIONS) for eclipse in eclipses if eclipse)
     return Detection(key, candidate, source, hidden, (), secondary)
+
+
+def conclude_wave(observations: Observations, source: Pass, flat: Flat, wave: Sinusoid, key: int) -> Detection:
+    """Variability that is too fast to detrend, measured as if each trough were a dip."""
+    trough = wave.period * np.arctan2(*wave.coefficients[1:3]) / (2 * np.pi)
+    fit = Fitter(flat.series).at(source.settings.template._shape, Ephemeris(wave.period, trough, wave.period / 2))
+    if fit.shape.sign < 0:
+        fit = Fitter(flat.series).at(fit.shape, fit.ephemeris._replace(epoch=trough + wave.period / 2))
+    measured = measure_fit(flat.series, fit, fit)
+    return conclude(observations, source, Examined(measured, measured, flat), key)
 
 
 def examine(observations: Observations, source: Pass, cleaning: Cleaning, start: Ephemeris, key: int) -> Detection:

@@ -1,5 +1,6 @@
 """One round of the loop: search what is left, and examine the best of it."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -8,15 +9,16 @@ from ..candidate import SIGNIFICANT_BELOW
 from ..engine.arrays import Ephemeris, Series
 from ..engine.fit import Fit
 from ..engine.ranking import Ranker
+from ..engine.sinusoid import strong_wave
 from ..engine.tasks import Progress
 from ..measurement import Measurement, measure_fit, score_and_probability
 from ..observations import Observations
 from ..trials import run_ranked_trials
-from ..vetting.evidence import BINARY, PLANET, SINGLE
+from ..vetting.evidence import VARIABILITY
 from ..vetting.noise import significance_limit
 from ..vetting.repeats import stands_alone
 from ..wording import probability_text
-from .examination import conclude, examine, refit
+from .examination import conclude, conclude_wave, examine, refit, true_fraction
 from .flat import Flat, TooFewPoints, flatten
 from .leftovers import absorb, seen_from
 from .peaks import best_periodic, best_single
@@ -37,15 +39,20 @@ def find_next(
             return replace(state, stop_reason="The masks leave too few points to search.", last_pass=None)
         source, ranker = run_pass(observations, state, flat, threads, progress)
         chosen, probability = _choose(flat.series, source, ranker, force)
-        if chosen is None:
+        if chosen is None and (wave := strong_wave(flat.series)):
+            detection = conclude_wave(observations, source, flat, wave, key)
+        elif chosen is None:
             reason = f"the best peak left has a false-alarm probability of {probability_text(probability)}"
             return replace(state, stop_reason=f"Nothing significant remains: {reason}.", last_pass=source)
-
-        examined = refit(observations, source, cleaning, flat, chosen.ephemeris)
-        if np.isfinite(chosen.ephemeris.period) and probability < SIGNIFICANT_BELOW and stands_alone(examined.measured):
-            examined = refit(observations, source, cleaning, flat, _strongest_event(examined.measured))
-        detection = conclude(observations, source, examined, key)
-        parent = absorb(state.detections, detection, examined.measured) if attempt < _MOST_LEFTOVERS else None
+        else:
+            examined = refit(observations, source, cleaning, flat, chosen.ephemeris)
+            while fraction := true_fraction(observations, source, cleaning, examined):
+                examined = refit(observations, source, cleaning, flat, fraction)
+            is_periodic = np.isfinite(chosen.ephemeris.period)
+            if is_periodic and probability < SIGNIFICANT_BELOW and stands_alone(examined.measured):
+                examined = refit(observations, source, cleaning, flat, _strongest_event(examined.measured))
+            detection = conclude(observations, source, examined, key)
+        parent = absorb(state.detections, detection, observations) if attempt < _MOST_LEFTOVERS else None
         if parent is None:
             break
         state = replace(state, detections=with_detection(state.detections, parent))
@@ -86,14 +93,15 @@ def with_detection(detections: tuple[Detection, ...], changed: Detection) -> tup
     return tuple(changed if found.key == changed.key else found for found in detections)
 
 
-def reexamine(observations: Observations, state: State, progress: Progress | None = None) -> State:
-    """Refit and vet each real signal with all the others masked, which its first fit could not know of."""
-    for old in state.detections:
-        if old.candidate.verdict in (PLANET, BINARY, SINGLE) or old.candidate.is_significant:
+def reexamine(
+    observations: Observations, state: State, progress: Progress | None = None, among: Sequence[Detection] | None = None
+) -> State:
+    """Refit and vet each significant signal with all the others masked, which its first fit could not know of."""
+    for old in state.detections if among is None else among:
+        if old.candidate.is_significant and old.candidate.verdict != VARIABILITY:
             if progress:
                 progress(1.0)
-            new = _reexamined(observations, state, old)
-            state = replace(state, detections=with_detection(state.detections, new))
+            state = replace(state, detections=with_detection(state.detections, _reexamined(observations, state, old)))
     return state
 
 

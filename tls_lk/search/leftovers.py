@@ -6,32 +6,35 @@ import numpy as np
 
 from ..clock import Clock
 from ..engine.arrays import Ephemeris
-from ..measurement import Measurement
-from ..vetting.evidence import BINARY, FALSE_ALARM, PLANET, SINGLE, VARIABILITY
+from ..observations import Observations
+from ..vetting.evidence import BINARY, PLANET, SINGLE, VARIABILITY
 from .state import Cleaning, Detection, State
 
 _NEAR = 1.25  # the earlier signal's durations, from its middle
 _MOST_HARMONIC = 8
 
 
-def absorb(detections: tuple[Detection, ...], new: Detection, measured: Measurement) -> Detection | None:
+def absorb(detections: tuple[Detection, ...], new: Detection, observations: Observations) -> Detection | None:
     """The earlier detection that `new` belongs to, now masking it too; None if `new` is a signal of its own."""
     for earlier in detections:
-        if _belongs(earlier, new, measured):
+        if _belongs(earlier, new, observations):
             return replace(earlier, hidden=earlier.hidden + new.hidden, waves=earlier.waves + new.waves)
     return None
 
 
-def _belongs(earlier: Detection, new: Detection, measured: Measurement) -> bool:
-    old, ours, events = earlier.candidate._fit.ephemeris, measured.fit.ephemeris, measured.events
-    signal = np.maximum(events.snr, 0) ** 2
+def _belongs(earlier: Detection, new: Detection, observations: Observations) -> bool:
+    old, ours, data = earlier.candidate._fit.ephemeris, new.candidate._fit.ephemeris, observations.photometry
+    centres, signal = data.clock.days(new.candidate.transit_times), np.maximum(new.candidate.snr_per_transit, 0) ** 2
     if earlier.candidate.verdict in (PLANET, BINARY, SINGLE):
-        beside = np.abs(old.offset(events.centre)) < _NEAR * old.duration + min(ours.duration, old.duration) / 2
+        beside = np.abs(old.offset(centres)) < _NEAR * old.duration + min(ours.duration, old.duration) / 2
         if signal[beside].sum() > 0.75 * signal.sum():
             return True
-    ratio = _whole_ratio(old, ours, measured.series.span)
+    periods = (ours.period, *new.candidate.aliases.value)
+    ratios = [_whole_ratio(old, ours._replace(period=period), float(np.ptp(data.time))) for period in periods]
     # Two planets can be in resonance, but they cannot share an orbit.
-    return ratio == 1 or (ratio is not None and new.candidate.verdict in (VARIABILITY, FALSE_ALARM))
+    if ratios[0] == 1 or (1 in ratios and new.candidate.distinct_transit_count > 3):
+        return True
+    return ratios[0] is not None and new.candidate.verdict == VARIABILITY
 
 
 def _whole_ratio(old: Ephemeris, new: Ephemeris, span: float) -> int | None:
@@ -47,7 +50,9 @@ def _whole_ratio(old: Ephemeris, new: Ephemeris, span: float) -> int | None:
 def seen_from(state: State, detection: Detection, clock: Clock) -> Cleaning:
     """The cleaning that leaves one detection on its own."""
     others = [
-        found for found in state.detections if found.key <= detection.key or not _would_cut_into(found, detection, clock)
+        found
+        for found in state.detections
+        if found.key <= detection.key or not _would_cut_into(found, detection, clock)
     ]
     return replace(state, detections=tuple(others)).cleaning(without=detection)
 

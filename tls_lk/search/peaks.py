@@ -31,7 +31,9 @@ def best_periodic(series: Series, settings: Settings, trials: Trials, ranker: Ra
     if not peaks:
         return None
     half_snr_squared = trials.cells.gain[peaks[0]] / (2 * ranker.noise.at(ranker.cells.duration[peaks[0]]) ** 2)
-    cells = [trials.cell(row, ranker.cells) for row in peaks if scores[row] > scores[peaks[0]] - 0.4 * half_snr_squared - 2]
+    cells = [
+        trials.cell(row, ranker.cells) for row in peaks if scores[row] > scores[peaks[0]] - 0.4 * half_snr_squared - 2
+    ]
     durations = np.array([cell.duration for cell in cells])
     plain = fitter = Fitter(series)
     if half_snr_squared > _OBVIOUS_SNR**2 / 2:

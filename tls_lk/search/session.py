@@ -17,6 +17,7 @@ from ..progress import reporting
 from ..settings import band_of, changed_settings, make_settings, thread_count
 from ..star import Star
 from ..units import positive, whole_number
+from ..vetting.evidence import BINARY, FALSE_ALARM
 from . import steps
 from .finding import find_next, reexamine, with_detection
 from .history import History
@@ -146,6 +147,12 @@ class Search:
         state = self._state
         with reporting(progress) as report:
             outcome = find_next(self._observations, state, steps.new_key(state), force, self._thread_count, report)
+            if outcome.stop_reason is None and outcome.detections[-1].candidate.verdict != FALSE_ALARM:
+                # The new signal may be what spoiled an earlier one's checks.
+                doubted = [
+                    found for found in outcome.detections[:-1] if found.candidate.verdict in (BINARY, FALSE_ALARM)
+                ]
+                outcome = reexamine(self._observations, outcome, report, doubted)
         self._history.record_outcome(call("search.find_next", **({"force": True} if force else {})), outcome)
         return None if outcome.stop_reason else outcome.detections[-1].candidate
 
@@ -280,6 +287,14 @@ class Search:
 
         write_search(self, path, overwrite=overwrite)
 
+    def plot_fold(self, index: int = -1, ax: Any = None) -> Any:
+        """Plot the detrended light curve folded on a candidate, with binned points and the model; returns the axes."""
+        from ..plots.periodogram import plot_folded
+
+        found = self._detection(index)
+        folded = self._views.close_up(self._state, found).fold
+        return plot_folded(folded, found.candidate, self._observations.photometry.label, ax)
+
     def plot_summary(self, index: int = -1) -> Any:
         """A one-page matplotlib figure of a candidate and its checks."""
         from ..plots.summary import plot_summary
@@ -312,7 +327,11 @@ class Search:
 
     def _remark(self, kind: str, index: int, text: str, step: str) -> None:
         key = self._detection(index).key
-        self._history.record(step, lambda now: replace(now, **{kind: {**getattr(now, kind), key: text}}))
+
+        def changes(now: State) -> dict[str, Any]:
+            return {kind: {**getattr(now, kind), key: text}}
+
+        self._history.record(step, lambda now: replace(now, **changes(now)))
 
     def _mask(self, mask: Ephemeris, step: str) -> None:
         self._history.record_outcome(step, steps.masked(self._observations, self._state, mask))

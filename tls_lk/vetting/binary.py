@@ -16,7 +16,7 @@ _ODD_EVEN_SIGMA = 3.5
 _DEPTH_JITTER = 0.01  # of the depth: spots and detrending move even a real planet's by this much
 _LARGEST_PLANET = 2.5  # Jupiter radii
 _LARGEST_RP_RS = 0.3  # where the star's radius is unknown
-_MOST_GRAZING = 1.5  # Rp/Rs + b
+_MOST_GRAZING = 1.25  # Rp/Rs + b
 _SECONDARY_CHANCE = 0.002
 _SECOND_RADIATION_CONSTANT = 14388 / 0.85  # kelvin, at the red end of Kepler's and TESS's bands
 
@@ -25,7 +25,7 @@ def check_odd_even(evidence: Evidence) -> Iterator[Finding]:
     events = evidence.events
     if len(set(events.number[evidence.flanked] % 2)) == 2:  # beside a gap the trend has to guess
         kept = evidence.flanked
-        events = events._replace(count=events.count * kept, signal=events.signal * kept, weight=events.weight * kept)
+        events = events._replace(points=events.points * kept, signal=events.signal * kept, weight=events.weight * kept)
     (odd, odd_error), (even, even_error), _ = odd_even(events, evidence.red_factor)
     if not np.isfinite(odd_error + even_error):
         return
@@ -56,16 +56,16 @@ def secondary_significance(evidence: Evidence) -> tuple[float, float]:
     trials = 4 if is_opposite else 4 * other.trials
     by_chance = np.sqrt(2 * np.log(trials / _SECONDARY_CHANCE)) - 0.35
     threshold = max(by_chance, max(other.third_dip, other.brightening) / noise + (0.3 if is_opposite else 1.0))
-    # Another planet's transit, or a glitch, is deep in few cycles and absent from the rest.
-    events = measure_events(evidence.measured.leftover, other.secondary)
-    seen = events.weight > 0.25 * events.weight.max()
-    sigma = np.sqrt(other.secondary.gain) / noise
-    if seen.sum() > 1:
-        lower_half = np.quantile(events.depth[seen], 0.5, method="lower")
-        if lower_half + 2 * other.secondary.errors.depth * noise < 0.6 * other.secondary.depth:
-            sigma = max(lower_half, 0.0) / (1.25 * other.secondary.errors.depth * noise)
-            threshold = max(threshold, sigma + 1) if lower_half < 0.3 * other.secondary.depth else threshold
-    return float(sigma), float(threshold)
+    # Another planet's transit, or a glitch, is deep in one cycle, or every second or third, and absent from the rest.
+    events, secondary = measure_events(other.series, other.secondary), other.secondary
+    parts = [events.number % cycle == place for cycle in (2, 3) for place in range(cycle)]
+    parts.append(np.arange(events.number.size) != events.snr.argmax())
+    depth, error = min((events.mean_depth(part) for part in parts), key=lambda pair: pair[0] + 2.5 * noise * pair[1])
+    if depth + 2.5 * noise * error < 0.6 * secondary.depth:
+        return 0.0, float(threshold)
+    rest, rest_error = events.mean_depth(parts[-1])
+    steady = min(secondary.depth, rest + 1.5 * noise * rest_error)
+    return float(max(steady, 0.0) / secondary.errors.depth / noise), float(threshold)
 
 
 def secondary_eclipse(evidence: Evidence) -> Ephemeris | None:

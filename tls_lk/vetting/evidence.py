@@ -11,6 +11,7 @@ from ..engine.arrays import Booleans, Ephemeris, Grid, Integers
 from ..engine.boxes import BoxFilter
 from ..engine.events import Events
 from ..engine.secondary import OtherPhases, scan_other_phases
+from ..engine.sinusoid import Sinusoid, fit_sinusoid
 from ..measurement import Measurement
 from ..observations import Observations
 from ..settings import Settings
@@ -63,7 +64,7 @@ class Evidence:
 
     @cached_property
     def flanked(self) -> Booleans:
-        """Which events have data on both sides."""
+        """Which events have data on both sides, and through most of their length."""
         events, series, data = self.events, self.measured.series, self.observations.photometry
         if not events.observed.any():
             return events.observed
@@ -73,7 +74,12 @@ class Evidence:
         reach = max(duration, 3 * series.typical_exposure)
         sides = [seen.sums(events.centre + side * (duration + reach) / 2, reach)[1] / reach for side in (-1, 1)]
         usual = min(np.median(np.maximum(*sides)[events.observed]), 1)
-        return np.asarray(events.observed & (np.minimum(*sides) > 0.4 * usual))
+        during = seen.sums(events.centre, duration)[1] / duration
+        return np.asarray(events.observed & (np.minimum(*sides) > 0.4 * usual) & (during > 0.4 * usual))
+
+    @cached_property
+    def sinusoid(self) -> Sinusoid:
+        return fit_sinusoid(self.found.series, self.found.fit.ephemeris.period)
 
     def snr_of(self, chosen: Booleans) -> float:
         """Signal to red noise of some of the events."""

@@ -89,7 +89,7 @@ def check_centroid(evidence: Evidence) -> Iterator[Finding]:
         return
     shifts = [_change_in_transit(evidence, columns[name]) for name in ("centroid_col", "centroid_row")]
     # When a source d pixels from the centroid loses a share f of the light, the centroid moves by f × d.
-    offset = np.hypot(*(max(abs(shift) - 4 * error, 0.0) for shift, error in shifts)) / depth
+    offset = float(np.linalg.norm([max(abs(shift) - 4 * error, 0.0) for shift, error in shifts])) / depth
     message = "The centroid does not move away from the star in transit."
     if offset >= _FURTHEST_SOURCE:
         message = f"The centroid moves in transit, as if the dip came from a star {offset:.1f} pixels or more away."
@@ -116,7 +116,7 @@ def _sectors(observations: Observations) -> Integers:
     """From a column, or else by joining stretches up to the length of the mission's sector."""
     if "sector" in observations.columns:
         return np.nan_to_num(observations.columns["sector"]).astype(np.int64)
-    length = next((_SECTOR_DAYS[name] for name in missions(observations) if name in _SECTOR_DAYS), np.inf)
+    length = _SECTOR_DAYS.get(str(observations.meta.get("MISSION")).lower(), np.inf)
     time, stretch = observations.photometry.time, observations.stretch
     edges = np.flatnonzero(np.diff(stretch, prepend=-1, append=-1))
     labels, start = [0], time[0]
@@ -138,7 +138,7 @@ def check_sectors(evidence: Evidence) -> Iterator[Finding]:
     variance = (errors * evidence.red_factor) ** 2 + (0.1 * depth) ** 2
     scatter = np.sqrt(np.sum((depths - depth) ** 2 / variance) / (names.size - 1))
     passed = scatter < _MOST_SECTOR_SCATTER
-    message = f"The depth is the same in all {names.size} sectors or quarters."
+    message = f"The depth is the same in each of {names.size} sectors or quarters."
     if not passed:
         message = "The depth differs between sectors or quarters, as when a neighbour's light leaks in."
     yield finding("sector depths", scatter, _MOST_SECTOR_SCATTER, passed, message, FALSE_ALARM)

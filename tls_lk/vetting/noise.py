@@ -4,13 +4,11 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ..candidate import SIGNIFICANT_BELOW
 from ..engine.arrays import Series
 from ..engine.false_alarm import false_alarm_probability
 from ..engine.noise import NoiseMeter
 from ..engine.ranking import resampled_significance
 from ..engine.secondary import scan_other_phases
-from ..engine.sinusoid import fit_sinusoid
 from ..plan import make_prior
 from ..wording import probability_text
 from .evidence import FALSE_ALARM, VARIABILITY, Evidence, Finding, finding
@@ -22,8 +20,11 @@ _STRONG_EVENT = 10.0  # S/N at which events identify each other by depth and dur
 
 
 def significance_limit(events: int) -> float:
-    """The fewer the events, the less they can be checked against each other, and the surer they must be."""
-    return SIGNIFICANT_BELOW * {1: 0.01, 2: 0.01, 3: 0.1}.get(max(events, 1), 1.0)
+    """Stricter than the search's own limit, since real noise has heavier tails than the formula's.
+
+    One or two events cannot be checked against each other, so they must be surer still.
+    """
+    return 1e-3 if events > 2 else 1e-4
 
 
 def check_significance(evidence: Evidence) -> Iterator[Finding]:
@@ -62,7 +63,7 @@ def check_other_dips(evidence: Evidence) -> Iterator[Finding]:
         )
         prior = make_prior(series, evidence.settings.star)
         probability = false_alarm_probability(
-            series, evidence.grid, prior, z * z / 2 + prior.log_odds(period, duration)
+            series, evidence.grid, prior, z * z / 2 + float(prior.log_odds(period, duration))
         )
     passed = probability < _MOST_CHANCE_ALIGNMENTS
     message = "The events stand apart from the light curve's other dips."
@@ -74,8 +75,7 @@ def check_other_dips(evidence: Evidence) -> Iterator[Finding]:
 def check_sinusoid(evidence: Evidence) -> Iterator[Finding]:
     if not evidence.is_periodic:
         return
-    found = evidence.found
-    share = fit_sinusoid(found.series, found.fit.ephemeris.period).gain / max(found.fit.gain, 1e-9)
+    share = evidence.sinusoid.gain / max(evidence.found.fit.gain, 1e-9)
     passed = share < _MOST_SINUSOID_SHARE
     message = "A transit fits far better than a sinusoid." if passed else "A sinusoid fits about as well as a transit."
     yield finding("sinusoid", share, _MOST_SINUSOID_SHARE, passed, message, VARIABILITY)

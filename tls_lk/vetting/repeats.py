@@ -23,18 +23,18 @@ def stands_alone(measured: Measurement) -> bool:
     """Whether the strongest event is no repeat of the others: they are far weaker, or of another length."""
     events, noise = measured.events, measured.red_factor
     others = events.observed & (np.arange(events.number.size) != events.snr.argmax())
-    if not others.any():
+    if not others.any() or measured.fit.gain <= 0:
         return True
     top, top_error = events.mean_depth(events.observed & ~others)
     rest, rest_error = events.mean_depth(others)
     sigma = (top - rest) / (noise * np.hypot(top_error, rest_error))
-    if rest / rest_error / noise < _LEAST_SNR_OF_REST - 1 and sigma > 2:
+    share = events.snr.max() ** 2 / measured.fit.gain
+    if rest / rest_error / noise < _LEAST_SNR_OF_REST - 1 and (sigma > 2 or share > 0.8):
         return True
     well_seen = others & (events.weight > 0.25 * events.weight.max())
     if well_seen.sum() > 1:
         # The upper third sets the typical depth, so that a binary's alternating depths still count as repeats.
         typical = np.quantile(events.depth[well_seen], 2 / 3, method="higher")
-        share = events.snr.max() ** 2 / measured.fit.gain
         rest_is_weak = np.median(events.depth[well_seen]) / rest_error / noise < 2 * _LEAST_SNR_OF_REST
         return bool(sigma > _PAIRING_SIGMA and typical < 0.4 * top and share > (0.25 if rest_is_weak else 0.6))
     sigma = abs(top - rest) / np.hypot(noise * np.hypot(top_error, rest_error), _DEPTH_JITTER / 4 * top)

@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 from ..candidate import Candidate
+from ..engine.sinusoid import STRONG_WAVE
 from . import binary, instrument, noise, repeats
 from .evidence import BINARY, FALSE_ALARM, PLANET, SINGLE, VARIABILITY, Evidence
 
@@ -30,8 +31,12 @@ def vet(evidence: Evidence) -> Candidate:
     findings = [finding for check in _CHECKS for finding in check(evidence)]
     meanings = {finding.verdict for finding in findings if not finding.check.passed}
     # A signal must be real, and a dip, before it matters what orbits. One event cannot show a binary.
-    order = (VARIABILITY, FALSE_ALARM, BINARY) if evidence.is_periodic else (FALSE_ALARM, VARIABILITY)
-    if not evidence.candidate.is_significant:
+    order: tuple[str, ...] = (VARIABILITY, FALSE_ALARM, BINARY) if evidence.is_periodic else (FALSE_ALARM, VARIABILITY)
+    # A strong wave is most of its own noise, so it never looks significant as a transit.
+    is_wave = evidence.is_periodic and evidence.sinusoid.gain > STRONG_WAVE * evidence.found.series.chi2
+    if not evidence.candidate.is_significant and not is_wave:
         order = (FALSE_ALARM,)
     verdict = next((verdict for verdict in order if verdict in meanings), PLANET if evidence.is_periodic else SINGLE)
+    if verdict == VARIABILITY:  # nothing orbits, so its size and eclipses mean nothing
+        findings = [finding for finding in findings if finding.verdict != BINARY]
     return replace(evidence.candidate, verdict=verdict, checks=tuple(finding.check for finding in findings))

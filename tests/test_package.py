@@ -1,0 +1,68 @@
+import ast
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+import tls_lk
+
+PACKAGE = Path(tls_lk.__file__).parent
+LAYERS = [
+    {"__init__", "__main__", "plugin", "cli"},
+    {"widgets", "plots", "files", "batch", "injection"},
+    {"search", "detrending", "vetting", "observations"},
+]
+
+
+def run(code, **environment):
+    result = subprocess.run([sys.executable, "-c", code], env=os.environ | environment, capture_output=True, text=True)
+    assert result.returncode == 0, result.stderr
+    return result
+
+
+def test_the_public_names_are_the_promised_ones():
+    assert sorted(tls_lk.__all__) == [
+        *("Batch", "Candidate", "Check", "Completeness", "Planet", "Search", "Star", "TLSPeriodogram", "TLSWarning"),
+        *("Template", "inject_and_recover", "read", "read_batch", "read_search", "search_batch", "simulate"),
+    ]
+
+
+def layer_of(module):
+    return 4 if module == "engine" else next((at for at, names in enumerate(LAYERS) if module in names), 3)
+
+
+def test_imports_point_one_way():
+    for path in PACKAGE.rglob("*.py"):
+        parts = path.relative_to(PACKAGE).with_suffix("").parts
+        for node in ast.parse(path.read_text(encoding="utf-8")).body:
+            if isinstance(node, ast.ImportFrom) and node.level == len(parts) and node.module:
+                assert layer_of(node.module.split(".")[0]) >= layer_of(parts[0]), f"{path} imports {node.module}"
+
+
+def test_import_is_quiet_and_light_and_a_search_stays_off_the_network():
+    result = run(
+        "import sys, warnings\n"
+        "with warnings.catch_warnings(action='ignore'): import lightkurve\n"
+        "before = set(sys.modules)\n"
+        "import tls_lk\n"
+        "added = {name.split('.')[0] for name in set(sys.modules) - before}\n"
+        "assert not added & {'bokeh', 'ipywidgets', 'anywidget', 'dask', 'distributed'}, added\n"
+        "assert not tls_lk.engine.sweep.sweep.signatures\n"
+        "used = []\n"
+        "sys.addaudithook(lambda event, _: event.startswith('socket.') and used.append(event))\n"
+        "tls_lk.simulate(span=20).search_transits().to_table()\n"
+        "assert not used, used\n"
+    )
+    assert result.stderr == ""
+
+
+def test_it_runs_where_nothing_can_be_cached():
+    """Tests may run as root, who can write anywhere, so numba is left with no place to try."""
+    result = run(
+        "import numba.core.caching as caching\n"
+        "caching.CacheImpl._locator_classes = []\n"
+        "import tls_lk\n"
+        "assert isinstance(tls_lk.engine.sweep.sweep._cache, caching.NullCache)\n"
+        "print(round(tls_lk.simulate(span=30).to_tls_periodogram().candidate.period.value, 2))"
+    )
+    assert result.stdout.strip() == "8.7"

@@ -1,0 +1,93 @@
+import astropy.units as u
+import numpy as np
+import pytest
+from curves import K2, dimming, observe, one_planet
+
+from tls_lk import Star, Template
+
+
+def test_star_takes_quantities_and_fills_in_what_is_missing():
+    assert Star(695_700 * u.km, 1 * u.M_sun).density == pytest.approx(1)
+    assert Star(radius=2, logg=4.438).mass == pytest.approx(4)
+    assert Star(radius=0.5).mass == pytest.approx(0.5, rel=0.15)
+    assert Star(radius=0.012).mass == 0.6
+
+
+@pytest.mark.parametrize(
+    "values", [{"radius": -1}, {"radius": np.nan}, {"radius": 7e8}, {"mass": 1 * u.day}, {"limb_darkening": (1, 1)}]
+)
+def test_impossible_stars_are_refused(values):
+    with pytest.raises(ValueError, match=next(iter(values))):
+        Star(**values)
+
+
+@pytest.mark.parametrize("radius", [np.nan, None, "", -99])
+def test_a_useless_header_gives_the_default_star_and_says_so(radius):
+    assert "unknown (Sun-like" in repr(observe(K2, RADIUS=radius, TEFF=5000).to_tls_periodogram())
+
+
+def test_a_header_that_is_far_out_still_finds_the_planet():
+    pg = observe(K2, dimming(K2, 0.9, 0.3, 0.02), RADIUS=2.0, LOGG=3.9).to_tls_periodogram()
+    assert (pg.star.radius, pg.star.source) == (2.0, "header")
+    assert pg.candidate.period.value == pytest.approx(0.9, rel=1e-4)
+
+
+def test_temperature_and_mission_set_the_limb_darkening():
+    def roundness(**meta):
+        return observe(K2, RADIUS=1.0, **meta).to_tls_periodogram()._settings.template._shape.area[-1]
+
+    assert (
+        roundness(TEFF=4500, MISSION="Kepler")
+        < roundness(TEFF=4500, MISSION="TESS")
+        < roundness(TEFF=8000, MISSION="TESS")
+    )
+
+
+@pytest.mark.parametrize(
+    "template",
+    [
+        "grazing",
+        "box",
+        Template.from_orbit(rp_rs=0.1, a_rs=8, impact=0.5, eccentricity=0.5, periastron=20),
+        Template.from_orbit(law="nonlinear", limb_darkening=[0.5, 0.1, 0.1, -0.1]),
+        Template.from_orbit(law="uniform"),
+        Template.from_array([1, 0.9, 0.9, 0.9, 0.9, 1]),
+    ],
+)
+def test_every_kind_of_template_finds_a_planet(template):
+    candidate = one_planet().to_tls_periodogram(template=template).candidate
+    assert candidate.period.value == pytest.approx(5.3, rel=5e-4)
+    assert candidate.rp_rs == pytest.approx(0.025, rel=0.15)
+
+
+def tail(position):
+    """A sudden start and a slow end."""
+    return np.interp(position, [-0.5, -0.4, -0.2, 0.1, 0.5], [0, 1, 0.45, 0.15, 0])
+
+
+@pytest.mark.parametrize("sign", [1, -1], ids=["comet", "flare"])
+def test_asymmetric_and_brightening_shapes(sign):
+    time = np.arange(0, 30, 0.005)
+    lc = observe(time, sign * 1e-3 * tail(((time - 1 + 2.05) % 4.1 - 2.05) / 0.3))
+    own, mirrored = (Template.from_function(lambda x, way=way: 1 - sign * tail(way * x) / 10) for way in (1, -1))
+    candidate = lc.to_tls_periodogram(template=own).candidate
+    found = candidate.period.value, candidate.transit_time.value, candidate.duration.value, candidate.depth
+    assert found == pytest.approx((4.1, 1, 0.3, sign * 1e-3), rel=0.03)
+    assert lc.to_tls_periodogram(template=mirrored).candidate.snr < 0.97 * candidate.snr
+    assert lc.search_transits(template=own, max_candidates=1).candidates[0].depth == pytest.approx(sign * 1e-3, rel=0.1)
+
+
+@pytest.mark.parametrize(
+    ("make", "message"),
+    [
+        (lambda: Template.from_array([1, 1, 1]), "flat"),
+        (lambda: Template.from_array([1, np.nan, 1]), "finite"),
+        (lambda: Template.from_array([5, 6, 7]), "baseline"),
+        (lambda: Template.from_orbit(impact=2), "misses"),
+        (lambda: Template.from_orbit(law="cubic"), "choose from"),
+        (lambda: Template.from_orbit(law="linear"), "takes 1"),
+    ],
+)
+def test_bad_templates(make, message):
+    with pytest.raises(ValueError, match=message):
+        make()

@@ -29,8 +29,7 @@ def print_residuals(table: pd.DataFrame, band: Band, name: str) -> None:
     # Errors in u1 and u2 largely cancel; the disc's mean intensity shows what reaches a transit's depth.
     residuals = {"u1": u1, "u2": u2, "mean intensity": u1 / 3 + u2 / 6}
     summary = "; ".join(
-        f"{key} {np.sqrt(np.mean(value**2)):.3f} ({np.abs(value).max():.3f})"
-        for key, value in residuals.items()
+        f"{key} {np.sqrt(np.mean(value**2)):.3f} ({np.abs(value).max():.3f})" for key, value in residuals.items()
     )
     print(f"# {band}, {name}, {len(table)} rows, rms (worst): {summary}")
 

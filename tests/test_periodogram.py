@@ -170,6 +170,14 @@ def test_a_white_dwarfs_planet():
     assert pg.candidate.duration.value == pytest.approx(duration(0.41, 0.6, density=star.density), rel=0.15)
 
 
+def test_short_duration_limits_refine_the_grid_without_a_star():
+    time = np.arange(0, 20, 2 * MINUTE)
+    lc = observe(time, dimming(time, 1.4079, 0.1, 0.6, density=3e5), noise=0.03)
+    pg = lc.to_tls_periodogram(minimum_duration=1 * u.min, maximum_duration=10 * u.min)
+    assert pg.period_at_max_power.value == pytest.approx(1.4079, rel=1e-4)
+    assert pg.snr.max().value > 0.85 * pg.candidate.snr
+
+
 def test_noise_gives_nothing_significant_and_no_nan():
     pg = observe(K2).to_tls_periodogram()
     assert "nothing significant" in repr(pg)

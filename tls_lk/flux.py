@@ -10,6 +10,7 @@ from .engine.noise import point_scatter
 from .warning import warn
 
 _FEWEST_POINTS_FOR_OWN_NOISE = 30
+_LEAST_SIGMA = 1e-3  # of the noisiest points'
 _LEAST_RELATIVE_ERROR = 0.02  # of the median: a few near-zero errors must not decide the fit
 
 
@@ -39,9 +40,9 @@ def flux_scale(flux: Floats, unit: u.UnitBase | None) -> FluxScale:
         magnitudes = 1.0 if isinstance(unit, u.MagUnit) else unit.to(u.mag)
         return FluxScale(level, -0.4 * np.log(10) * magnitudes, True, unit)
     low, high = np.sort(flux)[[flux.size // 6, -flux.size // 6]]
-    spread = float(high - low) / 2 or float(np.std(flux))
-    if min(abs(level), abs(flux.mean())) <= 0.5 * spread:
-        return FluxScale(level, _scale_about_zero(spread, unit), False, unit)
+    spread, scatter = float(high - low) / 2, float(np.std(flux))
+    if min(abs(level), abs(flux.mean())) <= max(0.5 * spread, 1e-3 * scatter):
+        return FluxScale(level, _scale_about_zero(spread or scatter, unit), False, unit)
     if level < 0:
         raise ValueError(
             f"The flux is negative (median {level:g}), so a depth has no meaning. Check the background "
@@ -71,7 +72,8 @@ def measured_weights(flux: Floats, error: Floats, groups: Integers) -> Floats:
         for rows in np.split(order, np.flatnonzero(np.diff(groups[order])) + 1):
             if rows.size >= _FEWEST_POINTS_FOR_OWN_NOISE and np.ptp(flux[rows]) > 0:
                 sigma[rows] = _scaled_errors(flux[rows], error[rows])
-    return 1 / (sigma * sigma)
+    # Sums that mix weights further apart than this lose the lighter points to rounding.
+    return 1 / np.maximum(sigma, _LEAST_SIGMA * np.quantile(sigma[:: sigma.size // 2000 + 1], 0.99)) ** 2
 
 
 def _scaled_errors(flux: Floats, error: Floats) -> Floats:

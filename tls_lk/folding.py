@@ -31,7 +31,11 @@ class Fold(NamedTuple):
         index = np.clip(((hours / self.reach + 1) / 2 * bins).astype(np.int64), 0, bins - 1)
         total, time_sum, flux_sum = (np.bincount(index, weight * value, bins) for value in (1.0, hours, flux))
         filled = total > 0
-        return Binned(time_sum[filled] / total[filled], flux_sum[filled] / total[filled], np.asarray(total[filled] ** -0.5, np.float64))
+        return Binned(
+            time_sum[filled] / total[filled],
+            flux_sum[filled] / total[filled],
+            np.asarray(total[filled] ** -0.5, np.float64),
+        )
 
 
 def fold(series: Series, fit: Fit, durations: float = 4.0) -> Fold:

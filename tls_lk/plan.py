@@ -4,6 +4,7 @@ import numpy as np
 
 from .engine import exact, fast, grids
 from .engine.arrays import Floats, Grid, Series
+from .engine.orbit import crossing_time
 from .engine.ranking import Prior
 from .settings import Settings
 from .star import Star, density_margin, is_known
@@ -11,6 +12,7 @@ from .star import Star, density_margin, is_known
 MOST_WORK = 2e13  # additions of one bin to another: about a quarter of an hour on two recent cores
 MOST_BYTES = 4e9
 _BYTES_PER_PERIOD = 160
+_SHORTEST_ON_GRID = 0.28  # of a central transit: what the default durations ask of the Sun's grid
 _UNKNOWN_STAR_MARGIN = 12.0
 
 
@@ -30,7 +32,7 @@ def make_grid(series: Series, settings: Settings, span: float | None = None) -> 
     span = span or series.span
     if settings.period is None:
         shortest, longest = _period_range(span, series.typical_exposure, settings)
-        step = grids.period_step(span, grid_density(settings.star), settings.oversample_factor)
+        step = period_step(span, series.typical_exposure, settings, np.sqrt(shortest * longest))
         count = grids.period_count(shortest, longest, step)
         _refuse_if_large(settings, count, 0.0, count * _BYTES_PER_PERIOD)
         period = grids.period_grid(shortest, longest, step)
@@ -41,6 +43,15 @@ def make_grid(series: Series, settings: Settings, span: float | None = None) -> 
     work, memory = (exact if settings.method == "exact" else fast).estimate_cost(series, grid)
     _refuse_if_large(settings, period.size, work, memory + period.size * _BYTES_PER_PERIOD)
     return grid
+
+
+def period_step(span: float, exposure: float, settings: Settings, period: float) -> float:
+    """The star's step, or a finer one where the user asks for transits too short for it at about this period."""
+    density = grid_density(settings.star)
+    step = grids.period_step(span, density, settings.oversample_factor)
+    if shortest := settings.minimum_duration or settings.maximum_duration:
+        step *= min((shortest + exposure) / (_SHORTEST_ON_GRID * crossing_time(period, density)), 1.0)
+    return step
 
 
 def chosen_periods(settings: Settings) -> Floats:

@@ -52,7 +52,7 @@ def to_tls_periodogram(
         Your own trial periods, in place of Ofir's grid.
     minimum_duration, maximum_duration
         Limits for every period. By default they follow the star's density at each period, up to 0.12 of
-        the period; ``maximum_duration`` can raise that to a third.
+        the period; ``maximum_duration`` can raise that to a third. Very short limits refine the period grid.
     minimum_depth
         The shallowest fit allowed, as a fraction of the star's light; 10 ppm by default.
     minimum_transits
@@ -133,10 +133,15 @@ def search_transits(
     return Search(lc, **options).run(max_candidates, progress=progress)
 
 
-def interact_tls(lc: LightCurve, **options: Any) -> Any:
-    """Open the notebook inspector on a new `Search` with these options. Its ``.search`` holds what you decide."""
-    options.pop("progress", None)  # the inspector shows its own
-    return Search(lc, **options).interact()
+def interact_tls(lc: LightCurve, *, max_candidates: int | None = None, progress: Any = True, **options: Any) -> Any:
+    """Open the notebook inspector on a new `Search`. Its ``.search`` holds what you decide.
+
+    It takes the options of `search_transits`. With ``max_candidates`` it finds up to that many before it opens.
+    """
+    search = Search(lc, **options)
+    if max_candidates is not None:
+        search.run(max_candidates, progress=progress)
+    return search.interact()
 
 
 def register() -> None:

@@ -41,6 +41,12 @@ def period_text(candidate: "Candidate") -> str:
     return "one event" if candidate.period is None else f"{candidate.period.value:.5g} d"
 
 
+def odd_even_text(candidate: "Candidate") -> str:
+    """The vetting check's figure, which allows for scatter between events, or else the paper's."""
+    checked = (check.value for check in candidate.checks if check.name == "odd and even depths")
+    return f"{next(checked, candidate.odd_even_mismatch):.1f}σ apart"
+
+
 def candidate_rows(candidate: "Candidate") -> Rows:
     if candidate.period is not None and candidate.period_error is not None:
         period = with_error(candidate.period.value, candidate.period_error.value, "d")

@@ -53,7 +53,7 @@ class NoiseMeter:
         count = min(max(count, 2000), self._start.size)
         marks = (np.arange(count) + 0.4142) * (self._observed[-1] / count)
         signal, weight = self._boxes.sums(self._start[np.searchsorted(self._observed, marks)] + width / 2, width)
-        return signal / np.sqrt(weight)
+        return signal[weight > 0] / np.sqrt(weight[weight > 0])
 
     def at(self, duration: float) -> Noise:
         deviations = self.deviations(duration)

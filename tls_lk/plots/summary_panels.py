@@ -15,6 +15,7 @@ from ..folding import Fold
 from ..search.views import CloseUp, Overview
 from ..trials import Trials
 from ..widgets.reduction import min_max_indices
+from ..wording import odd_even_text
 from .periodogram import draw_fold
 from .style import BLUE, GREY, HARMONICS, ORANGE, PURPLE, SKY, VERMILION
 from .ticks import label_logarithmic
@@ -97,9 +98,7 @@ def draw_odd_even(ax: Axes, close_up: CloseUp, candidate: Candidate) -> None:
         ax.errorbar(*folded.binned(chosen, 25), fmt=marker, color=colour, ms=2.5, lw=0.7, label=label)
     ax.plot(folded.model_hours, folded.model_flux, color=VERMILION, lw=1, zorder=1)
     ax.set(xlabel="Hours from mid-transit", xlim=(-folded.reach, folded.reach))
-    apart = (
-        f": {candidate.odd_even_mismatch:.1f}σ apart" if np.unique(events.number[events.observed] % 2).size == 2 else ""
-    )
+    apart = f": {odd_even_text(candidate)}" if np.unique(events.number[events.observed] % 2).size == 2 else ""
     ax.set_title(f"Odd and even{apart}", loc="left")
     ax.legend(
         loc="lower center", ncols=2, fontsize=6.5, frameon=False, borderaxespad=0, handletextpad=0, columnspacing=0.3

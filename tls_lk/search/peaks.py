@@ -8,13 +8,13 @@ from ..engine.arrays import Ephemeris, Grid, Series
 from ..engine.events import measure_events
 from ..engine.fast import search_fast
 from ..engine.fit import Fit, Fitter
-from ..engine.grids import period_grid, period_step
+from ..engine.grids import period_grid
 from ..engine.noise import NoiseCurve
 from ..engine.ranking import Ranker
 from ..engine.singles import strongest_event
 from ..engine.spectrum import highest_peaks
 from ..engine.whitening import RED_ABOVE, fit_red_noise, whitened
-from ..plan import duration_range, grid_density
+from ..plan import duration_range, period_step
 from ..settings import Settings
 from ..trials import Trials
 
@@ -76,7 +76,7 @@ def best_single(series: Series, settings: Settings, trials: Trials, ranker: Rank
 
 def cell_near(series: Series, settings: Settings, period: float) -> Ephemeris:
     """The best cell at a period that was typed or clicked, and so is good to only a few digits."""
-    step = period_step(series.span, grid_density(settings.star), 6.0)
+    step = period_step(series.span, series.typical_exposure, settings, period) / 2
     reach = max(_TYPED_PRECISION, 9 * step * np.cbrt(period))
     reach = min(reach, 0.1)
     periods = period_grid(period * (1 - reach), period * (1 + reach), step)

@@ -33,8 +33,10 @@ MAX_CANDIDATES = 20
 class Search:
     """An iterative transit search of one light curve.
 
-    ``lc.search_transits()`` makes one and runs it; ``Search(lc)`` takes the same options and waits for
-    you to take the steps. A step that is about one candidate takes its position in `candidates`, by
+    ``lc.search_transits()`` makes one and runs it; ``Search(lc)`` takes the same options, but for those of
+    `run`, and waits for you to take the steps.
+
+    A step that is about one candidate takes its position in `candidates`, by
     default the last. Every step can be undone, and one that fails or is interrupted changes nothing.
     """
 

@@ -67,7 +67,9 @@ class Views:
             return column
 
         flux, error = by_row(view.flux / view.trend, np.nan), by_row(view.weight**-0.5, np.nan)
-        lc = LightCurve(time=data.all_times(), flux=flux, flux_err=error, meta={"LABEL": data.label, "NORMALIZED": True})
+        lc = LightCurve(
+            time=data.all_times(), flux=flux, flux_err=error, meta={"LABEL": data.label, "NORMALIZED": True}
+        )
         lc["trend"], lc["flare"] = data.scale.restored(by_row(view.trend, np.nan)), by_row(view.flares, False)
         return lc
 

@@ -9,7 +9,7 @@ from bokeh.models.annotations.labels import Label
 from ...folding import Fold
 from ...plots.style import ORANGE, SKY
 from ...search.views import CloseUp
-from ...wording import period_text
+from ...wording import odd_even_text, period_text
 from ..scene import Scene
 from ..theme import INK, MUTED
 from .drawing import Drawing, FluxUnit, Interval, blank, make_figure, make_source, merged, numbered, padded
@@ -93,7 +93,7 @@ class OddEvenPanel(_Folded):
         unit = FluxUnit.suiting(candidate.depth)
         is_odd = (folded.number - events.number[events.first_seen]) % 2 == 1
         has_both = np.unique(events.number[events.observed] % 2).size == 2
-        title = f"Odd and even: {candidate.odd_even_mismatch:.1f}σ apart" if has_both else "Odd and even: one kind only"
+        title = f"Odd and even: {odd_even_text(candidate)}" if has_both else "Odd and even: one kind only"
         odd, even = _bins(folded, unit, SKY, is_odd, 21), _bins(folded, unit, ORANGE, ~is_odd, 21)
         return self._drawing(folded, unit, title, odd=odd, even=even)
 

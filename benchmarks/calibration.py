@@ -27,7 +27,6 @@ CASES = {
     "K2, red": {"detrend": False, "star": SUN},
     "K2, red, detrended": {"star": SUN},
     "TESS sector, white": {"detrend": False, "star": SUN},
-    "Three years, white": {"detrend": False, "star": SUN, "minimum_period": 100},
 }
 
 
@@ -38,7 +37,7 @@ def probabilities(key):
         time = TIMES[case]
         flux = np.random.default_rng([seed, index, time.size]).normal(1, 3e-4, time.size)
     else:
-        time, flux, *_ = make_curve("k2_red" if "red" in case else "paper", seed, False, index)
+        time, flux, *_ = make_curve("k2_red", seed, False, index)
     search = tls_lk.Search(lk.LightCurve(time=time, flux=flux), threads=1, **CASES[case])
     candidate = search.find_next(force=True, progress=False)
     return candidate.false_alarm_probability, search.periodograms[0].candidate.false_alarm_probability

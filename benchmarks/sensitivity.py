@@ -11,7 +11,7 @@ import argparse
 
 import lightkurve as lk
 import numpy as np
-from common import REPORT_SEED, TUNING_SEED, in_parallel
+from common import REPORT_SEED, TUNING_SEED, in_parallel, share
 from experiments import MINIMUM_PERIOD, make_curve
 from scipy.stats import gumbel_r
 from sensitivity_peers import COUNTS, in_pairs, stored_scores
@@ -24,7 +24,7 @@ NAMES = {
     "peer": "transitleastsquares, SDE",
     "bls_sde": "astropy BLS, SDE",
     "bls_likelihood": "astropy BLS, likelihood",
-    "ideal": "ideal matched filter",
+    "ideal": "filter at the true signal",
 }
 
 
@@ -38,6 +38,7 @@ def our_scores(key):
     pg = search.periodograms[0]
     period = np.nan if candidate.period is None else candidate.period.value
     scores = {"ours": (candidate.score, period), "ours_sde": (pg.max_power.value, pg.period_at_max_power.value)}
+    scores["stated"] = candidate.false_alarm_probability
     if experiment == "paper":
         # It knows each planet's exact shape and ephemeris, but must clear what noise reaches in a blind search.
         snr = pg.snr.max().value
@@ -79,6 +80,7 @@ def report(experiment, seed, peers):
     rng = np.random.default_rng(0)
     draws = np.array([recovered(*(rng.integers(len(x), size=len(x)) for x in (noise, height)))[0] for _ in range(1000)])
     print(f"{experiment}: {len(height)} curves with a planet, {len(noise)} without")
+    print(f"  Our stated probability is below 1 % on {share(s['stated'] < 0.01 for s, _ in rows[False])} without")
     for column, method in enumerate(methods):
         low, high = np.quantile(draws[:, column], [0.025, 0.975])
         line = f"  {NAMES[method]:26} threshold {limits[column]:6.2f}"

@@ -85,7 +85,7 @@ def test_untidy_copies_give_the_same_search(system, seed):
 def test_no_planet_comes_back():
     """A deep grazing planet with timing variations leaves wide edges behind."""
     time = sector(0, 10)
-    dips = dimming(time - 0.012 * np.sin(time / 3), 2.9, 1.0, 0.1, 0.85)
+    dips = dimming(time - 0.012 * np.sin(time / 3), 2.9, 1.0, 0.1, 0.92)
     assert [c.verdict for c in observe(time, dips, 2e-4).search_transits().candidates] == ["planet candidate"]
 
 

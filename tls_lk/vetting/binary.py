@@ -6,6 +6,7 @@ import numpy as np
 
 from ..engine.arrays import Ephemeris
 from ..engine.events import measure_events
+from ..engine.fit import Fitter
 from ..engine.orbit import JUPITER_RADIUS, scaled_distance, transit_duration
 from ..measurement import odd_even
 from ..star import density_margin, is_known, temperature
@@ -17,6 +18,7 @@ _DEPTH_JITTER = 0.01  # of the depth: spots and detrending move even a real plan
 _LARGEST_PLANET = 2.5  # Jupiter radii
 _LARGEST_RP_RS = 0.3  # where the star's radius is unknown
 _MOST_GRAZING = 1.25  # Rp/Rs + b
+_MOST_EVENTS_TIMED = 30
 _SECONDARY_CHANCE = 0.002
 _SECOND_RADIATION_CONSTANT = 14388 / 0.85  # kelvin, at the red end of Kepler's and TESS's bands
 
@@ -103,12 +105,24 @@ def check_secondary(evidence: Evidence) -> Iterator[Finding]:
     yield finding("secondary eclipse", sigma, threshold, not too_deep, message, BINARY)
 
 
+def _timing_varies(evidence: Evidence) -> bool:
+    events, fit, fitter = evidence.events, evidence.measured.fit, Fitter(evidence.measured.series)
+    centres, duration = events.centre[evidence.flanked][:_MOST_EVENTS_TIMED], evidence.ephemeris.duration
+    if centres.size < 4:
+        return False
+    fits = [fitter.refine(fit.shape, Ephemeris(np.inf, centre, duration), (duration, duration)) for centre in centres]
+    shift = np.median(np.abs([own.ephemeris.epoch for own in fits] - centres))
+    return bool(shift > max(0.04 * duration, 2 * evidence.red_factor * np.median([own.errors.epoch for own in fits])))
+
+
 def check_size(evidence: Evidence) -> Iterator[Finding]:
     candidate, star = evidence.candidate, evidence.settings.star
     if candidate.impact is not None:
         grazing = candidate.rp_rs + candidate.impact
         passed = grazing < _MOST_GRAZING
         message = "The dip is not sharply V-shaped." if passed else "The dip is V-shaped, as when two stars graze."
+        if not passed and _timing_varies(evidence):
+            passed, message = True, "The fold is V-shaped, but the events' times vary enough to have smeared it."
         yield finding("V shape", grazing, _MOST_GRAZING, passed, message, BINARY)
     # A grazing fit leaves the radius loose, but never below what the depth alone needs.
     least = max(candidate.rp_rs - candidate.rp_rs_error, 0.9 * np.sqrt(abs(candidate.depth)))

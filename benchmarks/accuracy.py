@@ -1,6 +1,6 @@
-"""Errors in the fitted duration and depth at S/N 50, and how often the stated errors cover the truth.
+"""Errors in the fitted duration and depth, and how often the stated errors cover the truth.
 
-    python benchmarks/accuracy.py [--repeats 40]
+    python benchmarks/accuracy.py [--repeats 60] [--snr 50]
 
 The search is told nothing of the star; only its periods are limited to within 10 % of the truth, for speed.
 """
@@ -14,8 +14,6 @@ from common import REPORT_SEED, in_parallel, share
 from workloads import MINUTE, tess_times, transit
 
 import tls_lk  # noqa: F401
-
-SNR = 50
 
 
 def _cadence(*parts):
@@ -35,7 +33,7 @@ CADENCES = {
 
 def trial(key):
     """The relative errors in duration and depth, and whether each of five errors covers the truth."""
-    cadence, rp_rs, impact, index = key
+    cadence, rp_rs, impact, index, snr = key
     rng = np.random.default_rng([REPORT_SEED, list(CADENCES).index(cadence), int(100 * rp_rs), int(10 * impact), index])
     time, exposure = CADENCES[cadence]
     dips = 0
@@ -44,7 +42,7 @@ def trial(key):
         epoch = rng.uniform(0, period)
         signal = 1 - transit(time, period, epoch, rp_rs, exposure, impact)
         dips = np.unique(np.rint((time[signal > 0.5 * signal.max()] - epoch) / period)).size if signal.any() else 0
-    noise = np.linalg.norm(signal * np.sqrt(exposure)) / SNR / np.sqrt(exposure)
+    noise = np.linalg.norm(signal * np.sqrt(exposure)) / snr / np.sqrt(exposure)
     lc = lk.LightCurve(time=time, flux=1 - signal + rng.normal(0, noise), flux_err=noise)
     found = lc.to_tls_periodogram(minimum_period=0.9 * period, maximum_period=1.1 * period, threads=1).candidate
     distance = 215 * (period / 365.25) ** (2 / 3)
@@ -64,10 +62,11 @@ def trial(key):
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser()
-    parser.add_argument("--repeats", type=int, default=40)
-    repeats = parser.parse_args().repeats
+    parser.add_argument("--repeats", type=int, default=60)
+    parser.add_argument("--snr", type=float, default=50)
+    repeats, snr = parser.parse_args().repeats, parser.parse_args().snr
     cases = list(product(CADENCES, (0.03, 0.1), (0, 0.5, 0.8)))
-    rows = np.array(in_parallel(trial, [(*case, index) for case in cases for index in range(repeats)]))
+    rows = np.array(in_parallel(trial, [(*case, index, snr) for case in cases for index in range(repeats)]))
     for case, part in zip(cases, rows.reshape(len(cases), repeats, -1), strict=True):
         duration, depth = np.median(np.abs(part[:, :2]), axis=0)
         print("{:15} Rp/Rs {:<4} b {:<3}".format(*case), f"median error: duration {duration:.1%}, depth {depth:.1%}")

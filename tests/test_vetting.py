@@ -91,6 +91,14 @@ def test_unlike_dips_are_two_single_transits(second):
     assert sorted(c.transit_time.value for c in search.candidates) == pytest.approx([12, 27], abs=0.01)
 
 
+def test_pairs_among_many_like_dips_are_no_planets():
+    epochs = np.random.default_rng(4).uniform(1, 39, 16)
+    search = observe(K2, sum(dimming(K2, 50, epoch, 0.03, density=8) for epoch in epochs)).search_transits(
+        max_candidates=3
+    )
+    assert periods(search) == []
+
+
 def test_like_dips_are_a_planet_even_beyond_half_the_span():
     assert periods(observe(K2, dimming(K2, 27, 6, 0.05)).search_transits(star=SUN)) == pytest.approx([27], rel=1e-3)
 

@@ -6,6 +6,8 @@ from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import Any, NamedTuple
 
+import numpy as np
+from astropy.utils.masked import Masked
 from lightkurve import LightCurve
 
 from ..files.reading.source import local_file
@@ -67,7 +69,7 @@ def _stars_in(item: Any, output: Path) -> Iterator[Source]:
     if isinstance(item, LightCurve):
         label = str(item.meta.get("LABEL") or item.meta.get("OBJECT") or item.meta.get("TARGETID") or "star")
         content = curve_digest(item)
-        yield Source(f"{safe_name(label)}-{content[:12]}", label, "", item, content)
+        yield Source(f"{safe_name(label)}-{content[:12]}", label, "", _portable(item), content)
     elif isinstance(item, str | os.PathLike):
         if re.match(r"\w{2,}://", os.fspath(item)):
             local_file(item)  # says that URLs are not read
@@ -83,6 +85,16 @@ def _stars_in(item: Any, output: Path) -> Iterator[Source]:
             f"Each source must be a path or a LightCurve, not {type(item).__name__}. Download a search "
             "result first, and turn pixel files into light curves with to_lightcurve()."
         )
+
+
+def _portable(lc: LightCurve) -> LightCurve:
+    """With NaN in place of masked values, which astropy before version 8 cannot send to another process."""
+    masked = [name for name in lc.colnames if isinstance(lc[name], Masked) and lc[name].dtype.kind == "f"]
+    if masked:
+        lc = lc.copy(copy_data=False)
+        for name in masked:
+            lc.replace_column(name, lc[name].filled(np.nan * getattr(lc[name], "unit", 1)), copy=False)
+    return lc
 
 
 def _files_under(top: Path) -> Iterator[Path]:

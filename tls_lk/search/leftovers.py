@@ -52,9 +52,14 @@ def seen_from(state: State, detection: Detection, clock: Clock) -> Cleaning:
     others = [
         found
         for found in state.detections
-        if found.key <= detection.key or not _would_cut_into(found, detection, clock)
+        if found.key <= detection.key or not (_is_one_of_a_crowd(found) or _would_cut_into(found, detection, clock))
     ]
     return replace(state, detections=tuple(others)).cleaning(without=detection)
+
+
+def _is_one_of_a_crowd(detection: Detection) -> bool:
+    """Masking such dips would make each of the others look unique."""
+    return any(check.name == "other dips" and not check.passed for check in detection.candidate.checks)
 
 
 def _would_cut_into(later: Detection, earlier: Detection, clock: Clock) -> bool:

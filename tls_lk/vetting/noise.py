@@ -16,6 +16,7 @@ from .evidence import FALSE_ALARM, VARIABILITY, Evidence, Finding, finding
 _MOST_SINUSOID_SHARE = 0.75
 _LEAST_LEAD = 1.5  # sigma over the strongest brightening
 _MOST_CHANCE_ALIGNMENTS = 0.03
+_CROWD, _LEAST_RIVAL = 5, 4.5  # other dips, and their least S/N
 _STRONG_EVENT = 10.0  # S/N at which events identify each other by depth and duration
 
 
@@ -54,13 +55,18 @@ def check_other_dips(evidence: Evidence) -> Iterator[Finding]:
     if not evidence.is_periodic or not events.observed.any():
         return
     outside = ~found.fit.ephemeris.covers(series.time, series.exposure)
+    if outside.sum() < 20:
+        return
+    deviations = NoiseMeter(Series(*(column[outside] for column in found.leftover))).deviations(duration)
+    snr = found.fit.shape.sign * deviations / found.noise.factor
+    own = events.snr[events.observed] / found.noise.factor
     probability = 0.0
-    if np.median(events.snr[events.observed]) < _STRONG_EVENT * found.noise.factor and outside.sum() > 20:
-        deviations = NoiseMeter(Series(*(column[outside] for column in found.leftover))).deviations(duration)
-        snr = found.fit.shape.sign * deviations / found.noise.factor
-        z = resampled_significance(
-            events.snr[events.observed] / found.noise.factor, events.weight[events.observed], snr
-        )
+    # Some period joins any two dips, so among many like them a pair or a triple means nothing.
+    is_rival = snr > max(0.5 * np.median(own), _LEAST_RIVAL)
+    if own.size <= 3 and np.count_nonzero(is_rival[1:] & ~is_rival[:-1]) >= _CROWD:
+        probability = 1.0
+    elif np.median(own) < _STRONG_EVENT:
+        z = resampled_significance(own, events.weight[events.observed], snr)
         prior = make_prior(series, evidence.settings.star)
         probability = false_alarm_probability(
             series, evidence.grid, prior, z * z / 2 + float(prior.log_odds(period, duration))

@@ -3,9 +3,9 @@
     python benchmarks/speed.py [--only k2 tess1] [--no-bls]
 
 tls_lk and transitleastsquares run with their defaults, which give the same periods and range of
-durations. The box searches get those periods and durations band by band. They run on one core, as they
-ship, and return no statistics. On the three long workloads astropy's BLS is timed on every 20th period and
-scaled up, since its cost is the same for neighbouring periods.
+durations. astropy's BLS gets those periods and durations band by band, and gerbls the same ranges. Both run
+on one core, as they ship, and return no statistics. On the three long workloads astropy's BLS is timed on
+every 20th period and scaled up, since its cost is the same for neighbouring periods.
 """
 
 import argparse
@@ -69,16 +69,13 @@ def gerbls_seconds(workload, periods):
     """gerbls makes its own period grid from its sampling, set here to a third of the shortest duration."""
     import gerbls
 
-    cadence = np.median(np.diff(workload.time))
-
-    def search():
-        for band, durations in bands(periods):
-            sampling = max(durations[0] / 3, cadence)
-            durations = list(np.maximum(durations, sampling))
-            gerbls.run_bls(*workload[:3], min(band[0], band[-1] / 1.1), band[-1], durations, t_samp=sampling)
-
+    shortest, longest = durations_for_any_star(periods)
+    sampling = max(shortest[0] / 3, np.median(np.diff(workload.time)))
+    durations = list(np.geomspace(max(shortest[0], sampling), longest[-1], 8))
     with silenced():
-        return seconds(search, 1.0)[0]
+        elapsed, result = seconds(lambda: gerbls.run_bls(*workload[:3], *periods[[0, -1]], durations, sampling), 1.0)
+    print(f"(gerbls tried {result['P'].size:,} periods up to {result['P'].max():.0f} d)")
+    return elapsed
 
 
 if __name__ == "__main__":

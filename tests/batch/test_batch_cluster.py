@@ -5,6 +5,7 @@ import socket
 import subprocess
 import sys
 import time
+from concurrent.futures import ThreadPoolExecutor
 
 import dask
 import psutil
@@ -15,6 +16,7 @@ from threadpoolctl import threadpool_info
 
 from tls_lk import read_batch, search_batch
 from tls_lk.batch import worker
+from tls_lk.batch.process import PROCESS
 from tls_lk.cli import main
 
 STARS = 14
@@ -98,10 +100,23 @@ def test_the_cluster_listens_on_loopback_with_one_thread_a_worker(client):
     assert {pool["num_threads"] for pools in client.run(threadpool_info).values() for pool in pools} == {1}
 
 
-def test_a_users_threaded_worker_is_limited_and_then_restored(tmp_path, monkeypatch):
-    def blas_threads():
-        return [pool["num_threads"] for pool in threadpool_info() if pool["user_api"] == "blas"]
+def blas_threads():
+    return [pool["num_threads"] for pool in threadpool_info() if pool["user_api"] == "blas"]
 
+
+def test_limits_are_restored_when_the_first_star_to_start_is_not_the_last_to_end():
+    before, first, second = blas_threads(), PROCESS.borrowed(), PROCESS.borrowed()
+    with ThreadPoolExecutor(1) as one, ThreadPoolExecutor(1) as other:
+        one.submit(first.__enter__).result()
+        other.submit(second.__enter__).result()
+        one.submit(first.__exit__, None, None, None).result()
+        during = other.submit(blas_threads).result()
+        other.submit(second.__exit__, None, None, None).result()
+    assert set(during) == {1}
+    assert blas_threads() == before
+
+
+def test_a_users_threaded_worker_is_limited_and_then_restored(tmp_path, monkeypatch):
     before, during, summarise = blas_threads(), [], worker.summarise
     monkeypatch.setattr(worker, "summarise", lambda search: during.extend(blas_threads()) or summarise(search))
     place = {"host": "127.0.0.1", "protocol": "tcp", "dashboard_address": "127.0.0.1:0"}

@@ -2,10 +2,6 @@
 
 import pickle
 import tempfile
-import threading
-import warnings
-from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
 from functools import cache
 from importlib.metadata import version
 from pathlib import Path
@@ -14,7 +10,7 @@ from typing import Any, NamedTuple
 from ..files.reading import read
 from ..search.session import Search
 from ..simulation import simulate
-from ..warning import TLSWarning
+from .process import PROCESS
 from .recipe import Recipe
 from .summary import summarise
 
@@ -35,7 +31,7 @@ class Outcome(NamedTuple):
 def warm_up(release: str, method: str) -> None:
     """Compile the kernels into numba's cache, where the other workers find them."""
     _check_version(release)
-    with _PROCESS.borrowed():
+    with PROCESS.borrowed():
         periods: dict[str, Any] = {"minimum_period": 3.0, "maximum_period": 3.05} if method == "exact" else {}
         Search(simulate(span=20), threads=1, method=method, **periods).run(1, progress=False)
 
@@ -43,7 +39,7 @@ def warm_up(release: str, method: str) -> None:
 def search_star(pickled_job: bytes) -> Outcome:
     """The job comes as bytes so that the scheduler neither inspects nor rebuilds a light curve."""
     try:
-        with _PROCESS.borrowed() as said:
+        with PROCESS.borrowed() as said:
             job = pickle.loads(pickled_job)
             _check_version(job.recipe.version)
             search = Search(_light_curve(job), threads=1, **job.recipe.search_options)
@@ -77,45 +73,3 @@ def _light_curve(job: Job) -> Any:
 def _check_version(release: str) -> None:
     if (own := version("tls_lk")) != release:
         raise ValueError(f"A worker has tls_lk {own}, but the batch was started with {release}. Install the same.")
-
-
-class _Process:
-    """BLAS's threads and the warning filters belong to a whole process, in which a user's worker may run several
-    stars at once. So the first star to start sets them, and the last to finish puts them back."""
-
-    def __init__(self) -> None:
-        self._lock, self._settings = threading.Lock(), ExitStack()
-        self._said: dict[int, list[str]] = {}
-
-    @contextmanager
-    def borrowed(self) -> Iterator[list[str]]:
-        """Hold BLAS to one thread, and collect this thread's warnings."""
-        with self._lock:
-            if not self._said:
-                self._settings.enter_context(_thread_pools().limit(limits=1))
-                self._settings.enter_context(warnings.catch_warnings())
-                warnings.simplefilter("always", TLSWarning)
-                warnings.showwarning = self._hear
-            said = self._said[threading.get_ident()] = []
-        try:
-            yield said
-        finally:
-            with self._lock:
-                del self._said[threading.get_ident()]
-                if not self._said:
-                    self._settings.close()
-
-    def _hear(
-        self, message: Any, category: Any, filename: str, lineno: int, file: Any = None, line: Any = None
-    ) -> None:
-        self._said.get(threading.get_ident(), []).append(" ".join(str(message).split()))
-
-
-@cache
-def _thread_pools() -> Any:
-    from threadpoolctl import ThreadpoolController
-
-    return ThreadpoolController().select(user_api="blas")
-
-
-_PROCESS = _Process()

@@ -77,6 +77,8 @@ if __name__ == "__main__":
     done = stored_scores()
     keys = [(*group, index) for group, count in COUNTS.items() for index in range(count)]
     keys.sort(key=lambda key: (key[0], key[2] / COUNTS[key[:2]]))
+    # Two workers that compile the peer at once can leave it a numba cache that crashes.
+    score(keys[0])
     with ProcessPoolExecutor(os.cpu_count()) as pool, SCORES.open("a", buffering=1) as file:
         for row in pool.map(score, [key for key in keys if key not in done]):
             print(json.dumps(row), file=file)

@@ -16,6 +16,7 @@ class Curve(NamedTuple):
     signal: np.ndarray
     period: float  # NaN without a planet
     white: float
+    covariance: np.ndarray | None  # of the noise, at each lag; None if it is white
 
 
 def red_noise(rng, size, cadence, rms, timescale):
@@ -35,15 +36,16 @@ def make_curve(experiment, seed, has_planet, index):
     if experiment == "paper":
         cadence, white = 30 * MINUTE, 110e-6
         time = np.arange(0, 1096, cadence)
-        noise = rng.normal(0, white, time.size)
+        noise, covariance = rng.normal(0, white, time.size), None
         period, radius, impact = 365.25, EARTH, rng.uniform(0, 1)
     else:
         cadence, white = LONG_CADENCE, 120e-6
         time = np.arange(0, 80, cadence)
         rms, timescale = white * rng.uniform(0.25, 0.75), log_uniform(rng, 1, 8) / 24
         noise = rng.normal(0, white, time.size) + red_noise(rng, time.size, cadence, rms, timescale)
+        covariance = rms**2 * np.exp(-time / timescale) + white**2 * (time == 0)
         period, radius, impact = log_uniform(rng, 2, 30), EARTH * log_uniform(rng, 0.8, 2), rng.uniform(0, 1)
     if not has_planet:
-        return Curve(time, 1 + noise, np.zeros(time.size), np.nan, white)
+        return Curve(time, 1 + noise, np.zeros(time.size), np.nan, white, covariance)
     signal = 1 - transit(time, period, rng.uniform(0, period), radius, cadence, impact)
-    return Curve(time, 1 - signal + noise, signal, period, white)
+    return Curve(time, 1 - signal + noise, signal, period, white, covariance)

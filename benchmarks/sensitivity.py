@@ -13,6 +13,7 @@ import lightkurve as lk
 import numpy as np
 from common import REPORT_SEED, TUNING_SEED, in_parallel, share
 from experiments import MINIMUM_PERIOD, make_curve
+from scipy.linalg import solve_toeplitz
 from scipy.stats import gumbel_r
 from sensitivity_peers import COUNTS, in_pairs, stored_scores
 
@@ -39,13 +40,25 @@ def our_scores(key):
     period = np.nan if candidate.period is None else candidate.period.value
     scores = {"ours": (candidate.score, period), "ours_sde": (pg.max_power.value, pg.period_at_max_power.value)}
     scores["stated"] = candidate.false_alarm_probability
-    if experiment == "paper":
-        # It knows each planet's exact shape and ephemeris, but must clear what noise reaches in a blind search.
-        snr = pg.snr.max().value
-        if has_planet:
-            snr = curve.signal @ (1 - curve.flux) / (curve.white * np.linalg.norm(curve.signal) + 1e-300)
-        scores["ideal"] = (snr, curve.period)
+    if has_planet:
+        scores["ideal"] = (matched_snr(curve), curve.period)
+    else:
+        if curve.covariance is not None:
+            # A filter that knows the noise makes it white.
+            lc.flux = np.random.default_rng(key[1:]).normal(1, curve.white, len(lc))
+            pg = lc.to_tls_periodogram(progress=False, **options)
+        scores["ideal"] = (pg.snr.max().value, curve.period)
     return scores, curve.period
+
+
+def matched_snr(curve):
+    """Of a filter that knows the planet and the noise. It must clear what noise reaches in a blind search."""
+    if not curve.signal.any():
+        return 0.0
+    weights = curve.signal / curve.white**2
+    if curve.covariance is not None:
+        weights = solve_toeplitz(curve.covariance, curve.signal)
+    return weights @ (1 - curve.flux) / np.sqrt(weights @ curve.signal)
 
 
 def threshold(noise_scores, fit_tail):

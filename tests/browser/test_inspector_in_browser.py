@@ -18,6 +18,16 @@ from bokeh.resources import INLINE
 output_notebook(INLINE, hide_banner=True)
 plot = figure(height=100); plot.scatter([1], [1]); show(plot)
 """
+# As on a busy machine: a paint is asked for just after another, and again once it is overdue.
+STALL_BETWEEN_PAINTS = """async element => {
+    const repaint = () => element.panels.find("fold").x_range.change.emit();
+    await new Promise(resolve => setTimeout(resolve, 200));
+    repaint();
+    await new Promise(requestAnimationFrame);
+    repaint();
+    for (const start = Date.now(); Date.now() < start + 50; );
+    repaint();
+}"""
 BLUE, VERMILION, GREEN = (0, 114, 178), (213, 94, 0), (0, 158, 115)
 
 
@@ -41,6 +51,7 @@ def test_a_person_works_through_a_system(notebook):
     inspector.wait_for_status("Found #0: planet candidate")
     assert colour_of_deepest_bin(inspector) == BLUE
     assert inspector.element.evaluate("element => element.scrollWidth <= element.clientWidth")
+    inspector.panels.element.evaluate(STALL_BETWEEN_PAINTS)
     for index, colour in ((1, VERMILION), (2, GREEN)):
         inspector.press("Find next")
         inspector.wait_for_status(f"Found #{index}")

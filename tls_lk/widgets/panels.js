@@ -3,8 +3,11 @@
 const ZOOM_REST_MS = 150;
 // Front ends announce a new theme in different ways, and before its style sheet has loaded, so we look.
 const THEME_POLL_MS = 300;
+// Bokeh schedules a paint within a frame, but once a busy page has made one late, `ready` never settles again.
+const PAINT_DUE_MS = 250;
 
 const nextFrame = () => new Promise(requestAnimationFrame);
+const delay = (ms) => new Promise((resolve) => setTimeout(resolve, ms));
 const ownBuffer = (view) => view.buffer.slice(view.byteOffset, view.byteOffset + view.byteLength);
 
 class PanelsView {
@@ -144,7 +147,7 @@ class PanelsView {
   // Later patches do not wait for this: a hidden tab gets no frames, and a burst needs only one paint.
   async #announce(revision) {
     this.#revision = revision;
-    await Promise.all(this.#plotViews().map((plot) => plot.ready));
+    await Promise.race([Promise.all(this.#plotViews().map((plot) => plot.ready)), delay(PAINT_DUE_MS)]);
     await nextFrame();
     if (revision === this.#revision) this.#element.dataset.revision = revision;
   }

@@ -4,6 +4,8 @@
 const libraries = (globalThis[Symbol.for("tls_lk.bokeh")] ??= new Map());
 const PATIENCE_MS = 5000;
 
+const delay = (ms) => new Promise((resolve) => setTimeout(resolve, ms));
+
 async function evaluateBokeh(bytes) {
   // The bundles attach themselves to `this`.
   const parts = ["export default function () {\n", bytes, "\n}"];
@@ -27,7 +29,7 @@ async function evaluateBokeh(bytes) {
 async function loadBokeh(key, fetchBytes) {
   if (libraries.has(key)) {
     // Another view has asked already, but it may be cleared before its answer comes.
-    const patience = new Promise((resolve) => setTimeout(resolve, PATIENCE_MS));
+    const patience = delay(PATIENCE_MS);
     const Bokeh = await Promise.race([libraries.get(key).catch(() => null), patience]);
     if (Bokeh) return Bokeh;
   }

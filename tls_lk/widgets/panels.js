@@ -7,7 +7,6 @@ const THEME_POLL_MS = 300;
 const PAINT_DUE_MS = 250;
 
 const nextFrame = () => new Promise(requestAnimationFrame);
-const delay = (ms) => new Promise((resolve) => setTimeout(resolve, ms));
 const ownBuffer = (view) => view.buffer.slice(view.byteOffset, view.byteOffset + view.byteLength);
 
 class PanelsView {

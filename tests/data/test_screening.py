@@ -10,7 +10,7 @@ from astropy.time import Time
 from curves import K2, MINUTE, dimming, observe, one_planet, periods, sector
 from numpy.testing import assert_allclose, assert_array_equal
 
-from tls_lk import TLSWarning
+from tls_lk import Planet, TLSWarning, simulate
 from tls_lk.data.photometry import Photometry
 
 FLUX = one_planet().flux.value
@@ -109,6 +109,59 @@ def test_quiet_stretches_and_smooth_errors_are_data():
     nights = observe(time, noise=noise)[np.abs(np.abs(time - 10) - 3) > 0.4]
     nights.flux_err = np.full(len(nights), np.nan)
     assert not left_out(nights).size
+
+
+@pytest.mark.parametrize("window", [11, 101])
+@pytest.mark.parametrize("seed", range(4))
+def test_flattening_invents_nothing(seed, window):
+    """The trend runs straight across clipped or masked transits, and so, nearly, do the errors."""
+    lc = simulate(seed=seed)
+    assert not left_out(lc.flatten(window)).size
+    assert not left_out(lc.flatten(window, mask=lc.time.value % 8.7 < 0.5)).size
+
+
+def test_gaps_filled_before_flattening_are_found():
+    lc = observe(TESS, noise=5e-4)
+    whole = filled(lc).flatten()
+    invented = np.flatnonzero(~np.isin(whole.time.value, lc.time.value))
+    assert np.setxor1d(invented, left_out(whole, "fill_gaps")).size <= 8
+
+
+def test_a_lull_in_a_lively_star_is_data():
+    time = np.arange(0, 40, 30 * MINUTE)
+    beating = 0.01 * (-1) ** np.arange(time.size) * np.cos(np.pi * time / 40)
+    assert not left_out(observe(time, beating)).size
+    loud_ends = np.random.default_rng(1).normal(0, 1e-3, time.size) * (np.abs(time - 20) > 17)
+    assert not left_out(observe(time, loud_ends + 2e-3 * np.sin(time / 4) ** 3)).size
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_simulated_stars_lose_nothing(seed):
+    rng = np.random.default_rng(seed)
+    for _ in range(10):
+        sizes = 10 ** rng.uniform(-5, -2, 4) * (rng.random(4) < [1, 0.4, 0.4, 0.4])
+        levels = dict(zip(("noise", "red_noise", "spots", "pulsations"), sizes, strict=True))
+        planet = Planet(rng.uniform(1, 9), rng.uniform(0.01, 0.2))
+        lc = simulate(planet, span=30, pulsation_period=10 ** rng.uniform(-1.5, 0), flares=5, seed=seed, **levels)
+        assert not left_out(lc).size
+        assert not left_out(lc.flatten()).size
+
+
+def test_real_stars_lose_nothing(real_data):
+    paths = sorted((real_data.parent / "sky").glob("*.npz"))
+    short = [path for path in paths if path.stat().st_size < 100_000]
+    assert len(short) > 30
+    for path in short:
+        with np.load(path) as star:
+            lc = lk.LightCurve(time=star["time"], flux=star["flux"].astype(float))
+        lc.flux_err = np.full(len(lc), 1e-3)
+        assert not left_out(lc).size, path.name
+        assert not left_out(lc.flatten()).size, path.name
+
+
+def test_points_that_flattening_has_erased_are_left_out():
+    time = np.append(np.arange(0, 3, 2 * MINUTE), np.arange(4, 8, 30 * MINUTE))
+    assert_array_equal(left_out(observe(time).flatten(), "cadences are mixed"), np.flatnonzero(time >= 4))
 
 
 @pytest.mark.parametrize("order", ["appended", "sorted", "shuffled"])

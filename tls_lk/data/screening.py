@@ -18,6 +18,7 @@ from .repeats import repeated
 _MOST_STRAYS, _MOST_STRAY_SHARE = 10, 0.05
 _FEWEST_STAMPS_TO_JUDGE = 20
 _ROWS_LISTED = 3
+_ERASED_BY_FLATTEN = " Where cadences are mixed, flatten() sets the slower one to 1: search the unflattened curve."
 _SINGLE_TELESCOPES = ("tess", "kepler", "k2")
 
 
@@ -57,8 +58,9 @@ def screen(lc: LightCurve) -> Screened:
     time = np.where(is_stray, np.nan, clock.days(stamps))
 
     rows = np.flatnonzero(is_data)
+    rows = rows[placeholders(flux[rows], in_magnitudes(unit))]
     reason = "a flux of zero, far below zero or at one fixed value stands for missing data."
-    leave_out(rows[placeholders(flux[rows], in_magnitudes(unit))], reason)
+    leave_out(rows, reason + _ERASED_BY_FLATTEN * bool((flux[rows] == 1).any()))
 
     rows = np.flatnonzero(is_data)
     if "quality" in lc.columns and lc["quality"].dtype.kind in "fiu":

@@ -39,6 +39,15 @@ def test_finds_and_measures_a_planet(pg):
     assert candidate.is_significant
 
 
+@pytest.mark.parametrize("shortest", [0, 6])
+def test_values_at_max_power_are_those_of_one_peak(pg, shortest):
+    part = pg[pg.period.value > shortest]
+    peak = part.power.argmax()
+    for name in ("period", "duration", "depth", "transit_time"):
+        assert getattr(part, f"{name}_at_max_power") == getattr(part, name)[peak]
+    assert part.depth_at_max_power.value == pytest.approx(part.candidate.depth, rel=0.1)
+
+
 def test_candidate_cannot_be_changed(pg):
     with pytest.raises(dataclasses.FrozenInstanceError):
         pg.candidate.depth = 0

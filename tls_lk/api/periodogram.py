@@ -134,7 +134,7 @@ class TLSPeriodogram(Periodogram):
     @property
     def depth_at_max_power(self) -> u.Quantity:
         """The template's depth at the highest peak."""
-        return self.depth[np.nanargmax(self.power)]
+        return u.Quantity(self._settings.template._shape.sign * self._scan.cells.depth[self._peak])
 
     @property
     def transit_time_at_max_power(self) -> Time:

@@ -44,7 +44,7 @@ class Search(Session):
 
     def get_transit_model(self, index: int = -1) -> LightCurve:
         """One candidate's fitted model at every row of the input, as a relative flux like that of `flattened`."""
-        data, fit = self._observations.photometry, self._detection(index).candidate._fit
+        data, fit = self._observations.photometry, self.snapshot.detection(index).candidate._fit
         meta = {"LABEL": "Transit Model Flux", "NORMALIZED": True}
         return LightCurve(time=data.all_times(), flux=1 - data.dimming(fit), meta=meta)
 
@@ -81,7 +81,7 @@ class Search(Session):
         """A matplotlib figure of the difference image that `check_pixels` made for a candidate."""
         from ..plots.difference_image import plot_difference_image
 
-        image = self._detection(index).difference_image
+        image = self.snapshot.detection(index).difference_image
         if image is None:
             raise ValueError(
                 "This candidate's pixels have not been checked. Call search.check_pixels(index, tpf) first."

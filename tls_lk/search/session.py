@@ -25,7 +25,6 @@ from ..variability.report import Variability
 from ..vetting.check import BINARY, FALSE_ALARM, Check
 from . import steps, views
 from .candidate import Candidate
-from .detection import Detection
 from .finding import find_next, reexamine
 from .history import CHANGE_LOCK, History
 from .identity import with_remarks
@@ -151,7 +150,7 @@ class Session:
 
     def get_transit_mask(self, index: int = -1) -> np.ndarray:
         """True for each row of the input that is in one candidate's transits."""
-        return self._observations.photometry.in_transit(self._detection(index).candidate._fit.safe_ephemeris)
+        return self._observations.photometry.in_transit(self.snapshot.detection(index).candidate._fit.safe_ephemeris)
 
     def measure_times(self, index: int = -1) -> QTable:
         """A table of one candidate's observed transits, each timed by sliding the common shape over it.
@@ -275,7 +274,7 @@ class Session:
     def remove(self, index: int = -1) -> None:
         """Forget a candidate and unmask its points, so that they can be searched again."""
         with CHANGE_LOCK:
-            key = self._detection(index).key
+            key = self.snapshot.detection(index).key
             self._history.record(call("search.remove", index), lambda now: steps.without(now, key))
 
     def mask_range(self, start: Any, end: Any) -> None:
@@ -328,11 +327,12 @@ class Session:
         progress
             As for `to_tls_periodogram`.
         """
-        detection, trials = self._detection(index), whole_number(trials, "trials")
+        snapshot = self.snapshot
+        detection, trials = snapshot.detection(index), whole_number(trials, "trials")
         rng = np.random.default_rng(whole_number(seed, "seed", 0))
         with reporting(self._shown(progress), "Scrambling") as report:
             scores = scrambled_scores(
-                self._observations, self._state, detection, trials, invert, rng, self._thread_count, report
+                self._observations, snapshot.state, detection, trials, invert, rng, self._thread_count, report
             )
         return float((np.sum(scores >= detection.candidate.score) + 1) / (trials + 1))
 
@@ -358,9 +358,6 @@ class Session:
     def _thread_count(self) -> int:
         return thread_count(self._threads)
 
-    def _detection(self, index: int) -> Detection:
-        return self.snapshot.detection(index)
-
     def _new_key(self) -> int:
         return self._history.new_key()
 
@@ -369,7 +366,7 @@ class Session:
 
     def _remark(self, kind: str, index: int, text: str) -> None:
         with CHANGE_LOCK:
-            remark = {(kind, self._detection(index).key): text}
+            remark = {(kind, self.snapshot.detection(index).key): text}
             self._history.record(remark_line(kind, index, text), lambda now: with_remarks(now, remark))
 
     def _record_fit(

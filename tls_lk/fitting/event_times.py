@@ -24,10 +24,13 @@ class Light(NamedTuple):
 
     series: Series
     left: Callable[[Floats], Floats]
+    residual_left: Floats
 
     def gain(self, shape: Shape, ephemeris: Ephemeris) -> float:
         """The Δχ² of this signal at its best depth."""
-        values = sampled(self.series, shape, ephemeris)
+        time, exposure = self.series.time, self.series.exposure
+        near, values = np.flatnonzero(ephemeris.covers(time, exposure)), np.zeros(time.size)
+        values[near] = shape.sample(ephemeris, time[near], exposure[near])
         weighted = self.series.weight * self.left(values)
         return max(float(weighted @ self.series.residual), 0.0) ** 2 / max(float(weighted @ values), 1e-300)
 
@@ -51,12 +54,6 @@ class Posterior(NamedTuple):
         return np.array([np.interp(share, *row) for row in zip(below, self.shift, strict=True)])
 
 
-def sampled(series: Series, shape: Shape, ephemeris: Ephemeris) -> Floats:
-    near, values = np.flatnonzero(ephemeris.covers(series.time, series.exposure)), np.zeros(series.time.size)
-    values[near] = shape.sample(ephemeris, series.time[near], series.exposure[near])
-    return values
-
-
 class EventTimer:
     """The observed events of one ephemeris, and how the likelihood changes as each is moved.
 
@@ -67,22 +64,26 @@ class EventTimer:
     def __init__(self, light: Light, shape: Shape, ephemeris: Ephemeris) -> None:
         self.light, self.shape, self.ephemeris = light, shape, ephemeris
         series, duration = light.series, ephemeris.duration
-        self._model = model = sampled(series, shape, ephemeris)
-        self._event = ephemeris.number(series.time)
-        self.number: Integers = np.unique(self._event[model != 0])
+        self._reach = (duration + float(series.exposure.max())) / 2
+        self._near = np.flatnonzero(ephemeris.covers(series.time, series.exposure, 1 + _KNOTS[-1]))
+        self._offset = ephemeris.offset(series.time[self._near])
+        self._model = model = self._moved(0.0)
+        events, self._row = np.unique(ephemeris.number(series.time[self._near]), return_inverse=True)
+        self._is_observed = np.bincount(self._row, model[self._near] != 0) > 0
+        self.number: Integers = events[self._is_observed]
         self.centre = ephemeris.centre(self.number)
 
-        model_left, data_left = light.left(model), light.left(series.residual)
-        self._weight = np.maximum(self._total(model * model_left), 0.01 * self._total(model * model))
-        signal = self._total(model * data_left)
+        model_left = light.left(model)
+        self._weight = np.maximum(self._total(model, model_left), 0.01 * self._total(model, model))
+        signal = self._total(model, light.residual_left)
         self.depth = float(signal.sum() / max(self._weight.sum(), 1e-300))
         self.gain = self.depth * float(signal.sum())
         self.depths = signal / self._weight
-        self._misfit = series.weight * (data_left - self.depth * model_left)
+        self._misfit = series.weight * (light.residual_left - self.depth * model_left)
 
         changes = [self._moved(knot * duration / 2) - self._moved(-knot * duration / 2) for knot in _KNOTS]
-        white = np.array([self._total(change * change) for change in changes]) + 1e-300
-        kept = np.array([self._total(change * light.left(change)) for change in changes])
+        white = np.array([self._total(change, change) for change in changes]) + 1e-300
+        kept = np.array([self._total(change, light.left(change)) for change in changes])
         self._shares = np.clip(kept / white, 0.01, 1.5)
         self.noise, self.depth_noise = self._noise_factors(white[0])
         information = self.depth**2 * self._shares[0] * white[0] / (_KNOTS[0] * duration * self.noise) ** 2
@@ -133,20 +134,20 @@ class EventTimer:
         return _leaning_to_one(slopes[is_alike]), _leaning_to_one(depths[is_alike])
 
     def _moved(self, shift: float) -> Floats:
-        series = self.light.series
-        return sampled(series._replace(time=series.time - shift), self.shape, self.ephemeris)
+        """The model of unit depth at every point, with each event this much later."""
+        exposure, event = self.light.series.exposure, Ephemeris(np.inf, shift, self.ephemeris.duration)
+        values = np.zeros(exposure.size)
+        values[self._near] = self.shape.sample(event, self._offset, exposure[self._near])
+        return values
 
-    def _total(self, values: Floats) -> Floats:
-        """The weighted sum over each event."""
-        near = np.flatnonzero(values)
-        near = near[np.isin(self._event[near], self.number)]
-        row = np.searchsorted(self.number, self._event[near])
-        return np.bincount(row, values[near] * self.light.series.weight[near], self.number.size).astype(np.float64)
+    def _total(self, first: Floats, second: Floats) -> Floats:
+        """Their weighted product over each event."""
+        products = first[self._near] * second[self._near] * self.light.series.weight[self._near]
+        return np.bincount(self._row, products).astype(np.float64)[self._is_observed]
 
     def _sums(self, centres: Floats) -> Floats:
         series, sums = self.light.series._replace(residual=self._misfit), np.zeros((3, centres.size))
-        reach = (self.ephemeris.duration + float(series.exposure.max())) / 2
-        _slide(series, self._model, self.shape, float(self.ephemeris.duration), reach, centres.ravel(), sums)
+        _slide(series, self._model, self.shape, float(self.ephemeris.duration), self._reach, centres.ravel(), sums)
         return sums.reshape(3, *centres.shape)
 
 

@@ -5,7 +5,6 @@ from typing import NamedTuple
 import numpy as np
 from scipy.fft import next_fast_len, rfft
 from scipy.optimize import brentq
-from scipy.special import logsumexp
 
 from ..engine.arrays import Booleans, Ephemeris, Floats, Integers, Wander
 from .event_times import EventTimer
@@ -90,26 +89,32 @@ def _solved(times: Times, frequencies: tuple[float, ...], jitter: float) -> tupl
     return np.asarray(coefficients, np.float64), times.lateness - design @ coefficients, error
 
 
+def _log_evidences(times: Times, frequencies: tuple[float, ...], jitters: Floats) -> Floats:
+    """For each jitter, with every coefficient integrated out under a flat prior."""
+    error = np.hypot(times.error, jitters[:, None])
+    columns = np.column_stack([_design(times.number, frequencies), times.lateness])
+    # With the times as a last column, the triangle's last corner is the length of the residual.
+    diagonal = np.abs(np.linalg.qr(columns / error[..., None], mode="r").diagonal(axis1=1, axis2=2))
+    volume = np.log(np.maximum(diagonal[:, :-1], 1e-12)).sum(axis=1)
+    return np.asarray(-(diagonal[:, -1] ** 2) / 2 - np.log(error).sum(axis=1) - volume)
+
+
 def _log_evidence(times: Times, frequencies: tuple[float, ...], jitter: float) -> float:
-    """With every coefficient integrated out under a flat prior."""
-    _, residual, error = _solved(times, frequencies, jitter)
-    design = _design(times.number, frequencies) / error[:, None]
-    volume = np.log(np.maximum(np.linalg.svd(design, compute_uv=False), 1e-12)).sum()
-    return float(-np.sum((residual / error) ** 2 / 2 + np.log(error)) - volume)
+    return float(_log_evidences(times, frequencies, np.array([jitter]))[0])
 
 
 def _scatter(times: Times, frequencies: tuple[float, ...]) -> float:
-    residual = _solved(times, frequencies, float(np.median(times.error)))[1]
-    return float(np.sqrt(np.average(residual**2, weights=1 / (times.error**2 + np.median(times.error) ** 2))))
+    _, residual, error = _solved(times, frequencies, float(np.median(times.error)))
+    return float(np.sqrt(np.average(residual**2, weights=error**-2.0)))
 
 
 def _with_jitter(times: Times, frequencies: tuple[float, ...], log_prior: float) -> _Model:
     jitters = _JITTERS * _scatter(times, frequencies)
-    steady = _log_evidence(times, frequencies, 0.0)
-    scattered = np.array([_log_evidence(times, frequencies, jitter) for jitter in jitters]) - np.log(jitters.size)
-    if logsumexp(scattered) < steady + _WORTH_A_TERM:
+    evidences = _log_evidences(times, frequencies, np.append(jitters, 0.0))
+    steady, scattered = evidences[-1], np.logaddexp.reduce(evidences[:-1]) - np.log(jitters.size)
+    if scattered < steady + _WORTH_A_TERM:
         return _Model(frequencies, 0.0, log_prior, steady + log_prior)
-    return _Model(frequencies, float(jitters[scattered.argmax()]), log_prior, logsumexp(scattered) + log_prior)
+    return _Model(frequencies, float(jitters[evidences[:-1].argmax()]), log_prior, scattered + log_prior)
 
 
 def _with_sinusoid(times: Times, model: _Model) -> _Model:
@@ -142,7 +147,7 @@ def _with_sinusoid(times: Times, model: _Model) -> _Model:
     frequencies = (*model.frequencies, rows[best] / size)
     # The flat prior on its two coefficients is scaled to give these odds.
     before, after = (_log_evidence(times, each, model.jitter) for each in (model.frequencies, frequencies))
-    return _with_jitter(times, frequencies, model.log_prior + logsumexp(odds) - (after - before))
+    return _with_jitter(times, frequencies, model.log_prior + np.logaddexp.reduce(odds, None) - (after - before))
 
 
 def _best_model(times: Times) -> _Model:

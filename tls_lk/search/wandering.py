@@ -1,6 +1,7 @@
 """From a signal on a strict period, or a chain of events, to the times at which its events really come."""
 
 from collections.abc import Iterable
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -57,7 +58,8 @@ def light_of(data: Photometry, star: StarModel) -> Light:
         whole[points] = values
         return values - star.smooth(whole)[points]
 
-    return Light(Series(data.time[points], -star.limited[points], star.weight[points], data.exposure[points]), left)
+    series = Series(data.time[points], -star.limited[points], star.weight[points], data.exposure[points])
+    return Light(series, left, left(series.residual))
 
 
 def find_wander(light: Light, filtered: Series, fit: Fit, template: Shape, snr: float) -> Timing | None:
@@ -70,10 +72,11 @@ def find_wander(light: Light, filtered: Series, fit: Fit, template: Shape, snr: 
 
 def trace_wander(light: Light, shape: Shape, start: Ephemeris, strict: Fit | None) -> Timing | None:
     """Time the events and draw a curve through them, in turn. None if they keep strict time, or only alternate."""
-    ephemeris = start
+    ephemeris, strict_gain = start, cache(lambda: light.gain(strict.shape, strict.ephemeris) if strict else 0.0)
     for width in _WIDTHS:
         timer = EventTimer(light, shape, ephemeris)
-        if timer.depth <= 0 or timer.number.size < 3:
+        # Even with the freedom of a curve it fits worse than the strict period, which more rounds would not mend.
+        if timer.depth <= 0 or timer.number.size < 3 or (ephemeris is not start and timer.gain < strict_gain()):
             return None
         times = normal_times(timer, width * np.hypot(start.duration, light.series.typical_exposure))
         curve, odd_even = fit_curve(times), alternation(*times, has_trend=True)
@@ -85,7 +88,7 @@ def trace_wander(light: Light, shape: Shape, start: Ephemeris, strict: Fit | Non
         if np.std(ephemeris.centre(timer.number) - timer.centre) < _SETTLED * start.duration:
             break
     assert curve is not None
-    gained = light.gain(shape, ephemeris) - (light.gain(strict.shape, strict.ephemeris) if strict else 0.0)
+    gained = light.gain(shape, ephemeris) - strict_gain()
     return Timing(ephemeris, curve, gained / (2 * max(timer.depth_noise, 1.0) ** 2) - curve.freedom, timer.unevenness)
 
 

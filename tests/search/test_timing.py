@@ -78,6 +78,14 @@ def test_an_overlapping_transit_neither_moves_a_time_nor_makes_a_swing():
     assert abs(table["time"][4].value - 17.4) < 3 * table["time_error"][4].value < 10 * MINUTE
 
 
+def test_planets_near_three_to_two_keep_the_transits_that_they_share():
+    """They share 3 of the inner one's 11 transits, which is little, and 3 of the outer one's 7."""
+    time = np.arange(0, 43, 29.4 * MINUTE)
+    dips = dimming(time, 4.0, 1.0, 0.07) + dimming(time, 6.001, 3.01, 0.045)
+    result = search(observe(time, dips), minimum_period=3)
+    assert [candidate.distinct_transit_count for candidate in result.candidates] == [11, 7]
+
+
 def test_the_option_finds_what_a_strict_period_hides():
     lc = observe(LONG, wandering(LONG, 4.1, 2.0, 0.014, 0.35, 70), 2.4e-4, seed=3)
     assert periods(search(lc, minimum_period=3)) == []

@@ -1,6 +1,7 @@
 """Tell a binary from two planets near 2:1, whose transits overlap in every second orbit of the inner one."""
 
 import numpy as np
+from scipy.ndimage import binary_dilation
 
 from ..engine.arrays import Ephemeris
 from ..fitting.secondary import drifting_secondary
@@ -80,9 +81,10 @@ def inner_planet(examiner: Examiner, detection: Detection, earlier: tuple[Detect
 
 
 def _overlaps(ephemeris: Ephemeris, other: Detection) -> bool:
-    """Whether many of the other's observed events touch those of this ephemeris."""
+    """Whether many of the other's events amid the data touch those of this ephemeris."""
     candidate = other.candidate
-    centres = candidate._clock.days(candidate.transit_times)[candidate.per_transit_count > 0]
+    # The very events in question have no points if they were masked, but their neighbours have.
+    centres = candidate._clock.days(candidate.transit_times)[binary_dilation(candidate.per_transit_count > 0)]
     return bool(ephemeris.covers(centres, other.fit.ephemeris.duration).mean() > _OVERLAPPING)
 
 

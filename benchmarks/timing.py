@@ -1,9 +1,9 @@
 """Transits that keep no strict time: how well they are measured, fitted and found.
 
     python benchmarks/timing.py errors|fit|find|noise|cost [STARS] [SEED]
-    python benchmarks/timing.py strict|planetless FOLDER [ROUNDS]
+    python benchmarks/timing.py strict|planetless|hosts FOLDER [ROUNDS]
 
-The first five simulate their stars. The last two read a folder of real ones (see sky_stars.py).
+The first five simulate their stars. The last three read a folder of real ones (see sky_stars.py).
 """
 
 import sys
@@ -168,21 +168,43 @@ def strict(folder, rounds):
     print("flagged:", share(flagged))
 
 
-def planetless(folder, _):
-    claims = []
-    for case in real_planetless(folder):
-        results = [search(case.light_curve(), timing_variations=each) for each in (False, True)]
-        claims.append([any(c.verdict in CLAIMS for c in result.candidates) for result in results])
-        if claims[-1][0] != claims[-1][1]:
-            print(case.name, "->", listing(results[1]), flush=True)
-    for name, column in zip(("ordinary search", "timing_variations=True"), zip(*claims, strict=True), strict=True):
-        print(f"stars with a claim, {name}: {share(column)}")
+def claims(result):
+    return sum(candidate.verdict in CLAIMS for candidate in result.candidates)
+
+
+def added_by_the_option(cases):
+    """It only adds to an ordinary search, so that is run only where there is something to account for."""
+    has_claim, has_more = [], []
+    for case in cases:
+        result = search(case.light_curve(), timing_variations=True)
+        wanders = any(candidate.timing_amplitude is not None for candidate in result.candidates)
+        has_claim.append(claims(result) > 0)
+        has_more.append(wanders and claims(result) > claims(search(case.light_curve())))
+        if wanders:
+            print(case.name, "(more with the option)" * has_more[-1], "->", listing(result), flush=True)
+    print("with a claim:", share(has_claim))
+    print("with a claim that the ordinary search lacks:", share(has_more))
+
+
+def planetless(folder, rounds):
+    """Each star as it is, and in later rounds with its pieces in another order."""
+    from sky_stars import scrambled
+
+    stars = real_planetless(folder)
+    added_by_the_option(scrambled(star, number) if number else star for number in range(rounds) for star in stars)
+
+
+def hosts(folder, _):
+    """Stars with planets or eclipses, whose leftovers a chain might join."""
+    from sky_stars import PLANETLESS, is_short, load
+
+    added_by_the_option(case for case in load(folder) if case.entry["kind"] not in PLANETLESS and is_short(case))
 
 
 if __name__ == "__main__":
     warnings.simplefilter("ignore")
     name, *rest = sys.argv[1:]
-    if name in ("strict", "planetless"):
+    if name in ("strict", "planetless", "hosts"):
         globals()[name](rest[0], int(rest[1]) if rest[1:] else 2)
     else:
         globals()[name](np.random.default_rng(int(rest[1]) if rest[1:] else REPORT_SEED), int(rest[0]) if rest else 60)

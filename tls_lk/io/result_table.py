@@ -1,9 +1,11 @@
 """Tables of results, which keep users' text harmless in whatever file they are written to."""
 
+import codecs
+import csv
 import io
 import os
 import re
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any, NamedTuple
 
 import astropy.units as u
@@ -117,3 +119,17 @@ def as_hdu(table: Table) -> fits.BinTableHDU:
     for name in in_earths:
         hdu.columns[name].unit = "earthRad"
     return hdu
+
+
+def write_rows(fields: Sequence[Field], rows: Iterable[Mapping[str, Any]], path: str | os.PathLike[str]) -> None:
+    """The .csv of `write_table`, row by row for very many: from plain values, which a row may lack."""
+
+    def cell(field: Field, value: Any) -> Any:
+        return _inert(value).strip(" \t") if field.kind is str else field.kind(value)
+
+    with atomic_write(path) as stream:
+        text = codecs.getwriter("utf-8")(stream, "backslashreplace")
+        writer = csv.writer(text, lineterminator=os.linesep)
+        writer.writerow(field.name for field in fields)
+        for row in rows:
+            writer.writerow(["" if (value := row.get(field.name)) is None else cell(field, value) for field in fields])

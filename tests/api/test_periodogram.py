@@ -251,6 +251,11 @@ def test_the_transit_at_a_given_time_is_even_as_in_astropy(pg):
     assert second["depth_even"][0].value == pytest.approx(first["depth_odd"][0].value)
 
 
+def test_the_statistics_count_transits_in_gaps():
+    stats = one_planet()[np.abs(K2 - 12.7) > 0.5].to_tls_periodogram().compute_stats()
+    assert [stats[f"{kind}transit_count"] for kind in ("", "distinct_", "empty_")] == [8, 7, 1]
+
+
 def test_the_fold_takes_styling(pg):
     ax = pg.plot_fold(title="b", color="red")
     assert (ax.get_title(), ax.lines[0].get_color()) == ("b", "red")

@@ -35,6 +35,7 @@ def statistics(measurement: Measurement, candidate: Candidate, epoch_is_given: b
     fitted = [field.name for field in fields(Candidate) if field.name not in ("verdict", "checks")]
     names = [name for name in fitted if not name.startswith("_")] + [each.name for each in declarations(Candidate)]
     return {name: getattr(candidate, name) for name in names} | {
+        "empty_transit_count": candidate.empty_transit_count,
         "per_transit_log_likelihood": fit.depth * (events.signal - fit.depth * events.weight / 2),
         "depth": pair(fit.depth, candidate.depth_error),
         "depth_odd": pair(*odd),

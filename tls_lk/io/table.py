@@ -51,6 +51,7 @@ _FIRST_COLUMNS = (
 )
 _BY_NAME = {field.name: field for field in _OF_THE_SEARCH + _OF_THE_CANDIDATE + _OF_THE_FOLLOW_UP + _OF_THE_STAR}
 FIELDS = tuple(_BY_NAME[name] for name in dict.fromkeys((*_FIRST_COLUMNS, *_BY_NAME)))
+LATER_FIELDS = FIELDS[len(_FIRST_COLUMNS) :]
 
 
 def candidate_table(snapshot: Snapshot) -> ResultTable:

@@ -20,6 +20,8 @@ def searched(tmp_path_factory):
         Client(cluster) as client,
     ):
         options = {"client": client, "minimum_period": 2, "max_candidates": 2, "progress": False}
+        tls_lk.search_batch(curves[:2], folder / "brief", keep="candidates", **options)
+        tls_lk.search_batch(curves[1], folder / "empty", keep="candidates", **options)
         return tls_lk.search_batch([*curves, broken], folder / "out", **options).folder
 
 
@@ -60,6 +62,15 @@ def test_failed_stars_are_named(batch, use):
     user = use(batch.interact())
     assert "1 failed" in user.html("missing", user.widget)
     assert "broken.csv" in user.html("missing", user.widget)
+
+
+def test_stars_without_a_saved_search_are_counted_and_not_shown(searched, use):
+    user = use(tls_lk.read_batch(searched.with_name("brief")).interact())
+    assert user.periods == [3.1]
+    assert len(user.controls()[1][1]["options"]) == 1
+    assert "1 with nothing found" in user.html("missing", user.widget)
+    with pytest.raises(ValueError, match="keep='all'"):
+        tls_lk.read_batch(searched.with_name("empty")).interact()
 
 
 def test_a_change_from_a_cell_and_a_note_being_typed_are_saved(batch, use):

@@ -3,7 +3,7 @@
 import os
 from collections.abc import Callable, Mapping
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal
 
 from astropy.table import Table
 
@@ -41,7 +41,7 @@ class Batch:
         return self._results.table()
 
     def get_search(self, star: Any) -> Search:
-        """One star's search, read from its file.
+        """One star's search, read from its file. A ValueError says why, if it has none.
 
         Parameters
         ----------
@@ -49,9 +49,15 @@ class Batch:
             A row of `to_table`, a label, or the path or name of the light curve's file.
         """
         entry, folder = self._results.entry(star), self._results.folder
-        if not folder.result(entry):
+        star = entry.source or entry.label
+        if not (record := folder.result(entry)):
             reason = folder.failure(entry) or "It has not been searched yet; run the batch again."
-            raise ValueError(f"There is no search of {entry.source or entry.label}. {reason}")
+            raise ValueError(f"There is no search of {star}. {reason}")
+        if not record.has_search:
+            raise ValueError(
+                f"Nothing was found in {star}, and the batch kept only the searches with a candidate. Search its "
+                "light curve with search_transits(), or run the batch again with keep='all'."
+            )
         return StarFile(folder, entry.name, Search.from_snapshot).search
 
     def match(self, catalog: Any) -> Table:
@@ -88,6 +94,7 @@ def search_batch(
     progress: bool | Callable[[float], None] = True,
     read_options: Mapping[str, Any] | None = None,
     time_limit: Any = None,
+    keep: Literal["all", "candidates"] = "all",
     **search_options: Any,
 ) -> Batch:
     """Search many stars on Dask, saving each as it finishes. It needs the extra ``batch``.
@@ -114,6 +121,9 @@ def search_batch(
         Options of `read`, for every file.
     time_limit
         The longest that one star may take, in seconds or as a Quantity. A star that overruns is recorded as failed.
+    keep
+        Which stars get a saved search. With ``"candidates"``, a star on which nothing was found keeps only its row of
+        the table, which spares a survey most of its disk.
     **search_options
         Options of ``lc.search_transits``, for every star, except ``threads``.
 
@@ -122,7 +132,7 @@ def search_batch(
     Batch
         The results, which `read_batch` also opens later.
     """
-    recipe = make_recipe(read_options, search_options, time_limit)
+    recipe = make_recipe(read_options, search_options, time_limit, keep)
     return Batch(run_batch(sources, output, recipe, client, workers, progress))
 
 

@@ -5,12 +5,12 @@ from typing import Any, NoReturn
 
 from .exits import UsageError
 from .options import (
+    BATCH_FLAGS,
     READER_FLAGS,
     SEARCH_FLAGS,
     STAR_FLAGS,
     THREADS_FLAG,
     TIC_FLAG,
-    TIME_LIMIT_FLAG,
     WORKERS_FLAG,
     add_flags,
 )
@@ -44,7 +44,7 @@ def make_parser(terminal: Terminal) -> ArgumentParser:
     where = batch.add_mutually_exclusive_group()
     add_flags(where, WORKERS_FLAG)
     where.add_argument("--scheduler", metavar="ADDRESS", help="use your own Dask cluster, at tcp://HOST:PORT")
-    add_flags(batch, TIME_LIMIT_FLAG)
+    add_flags(batch, BATCH_FLAGS)
     _add_catalog(batch)
     _add_shared(batch)
 

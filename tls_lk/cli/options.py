@@ -7,7 +7,7 @@ from typing import Any
 from ..common.options import COUNT, SWITCH, Kind, Option, as_typed
 from ..periodogram.settings import OPTIONS, STAR_OPTIONS
 from ..physics.star import Star
-from ..survey.batch.recipe import TIME_LIMIT, Recipe, make_recipe
+from ..survey.batch.recipe import KEEP, TIME_LIMIT, Recipe, make_recipe
 from .exits import UsageError
 
 
@@ -32,9 +32,9 @@ READER_FLAGS = {
 }
 THREADS_FLAG = {"threads": Option(COUNT, "", "by default every core")}
 WORKERS_FLAG = {"workers": Option(COUNT, "", "processes on this machine; by default one a core")}
-TIME_LIMIT_FLAG = {"time_limit": TIME_LIMIT}
+BATCH_FLAGS = {"time_limit": TIME_LIMIT, "keep": KEEP}
 TIC_FLAG = {"tic": Option(COUNT, "", "the star's TIC number, if its header has none")}
-_FLAGS = SEARCH_FLAGS | STAR_FLAGS | READER_FLAGS | THREADS_FLAG | WORKERS_FLAG | TIME_LIMIT_FLAG | TIC_FLAG
+_FLAGS = SEARCH_FLAGS | STAR_FLAGS | READER_FLAGS | THREADS_FLAG | WORKERS_FLAG | BATCH_FLAGS | TIC_FLAG
 _OTHER_NAMES = {"client": "--scheduler", "tag": "--tag", "paper": "--paper", "star": "--star-radius and --star-mass"}
 
 
@@ -74,6 +74,6 @@ def recipe_from(arguments: Namespace) -> Recipe:
     star = {name.removeprefix("star_"): value for name, value in given(STAR_FLAGS).items()}
     try:
         options = given(SEARCH_FLAGS) | ({"star": Star(**star)} if star else {})
-        return make_recipe(given(READER_FLAGS), options, **given(TIME_LIMIT_FLAG))
+        return make_recipe(given(READER_FLAGS), options, **given(BATCH_FLAGS))
     except (TypeError, ValueError) as error:
         raise UsageError(error) from error

@@ -35,8 +35,13 @@ class BatchBrowser(Frame):
         rows = results.rows()
         self._stars: dict[Entry, list[Row]] = {}
         for row in rows:
-            if row["status"] in (FOUND, NOTHING):
+            if row.get("saved_search"):
                 self._stars.setdefault(row["entry"], []).append(row)
+        if not self._stars and any(row["status"] == NOTHING for row in rows):
+            raise ValueError(
+                "No star of this batch has a candidate, and only searches with one were kept. To look at the others, "
+                "run the batch again with keep='all'."
+            )
         if not self._stars:
             raise ValueError("No star of this batch has been searched. The column 'reason' of to_table() says why.")
         self._results, self._entries, self._make_search = results, list(self._stars), make_search
@@ -172,9 +177,12 @@ def _caption(rows: list[Row]) -> str:
 def _missing_html(rows: list[Row]) -> str:
     """The stars that cannot be shown, and why."""
     failed, pending = ([row for row in rows if row["status"] == status] for status in (FAILED, PENDING))
-    counts = [f"{len(stars)} {word}" for stars, word in ((failed, "failed"), (pending, "not searched yet")) if stars]
+    unsaved = [row for row in rows if row["status"] == NOTHING and not row["saved_search"]]
+    kinds = (failed, "failed"), (pending, "not searched yet"), (unsaved, "with nothing found")
+    counts = [f"{len(stars)} {words}" for stars, words in kinds if stars]
     listed = (failed + pending)[:_MOST_FAILURES_LISTED]
     lines = [f"{row['source'] or row['label']}: {row['reason'] or 'run the batch again'}" for row in listed]
     lines += ["to_table() lists the others."] * (len(listed) < len(failed + pending))
+    lines += ["Only searches with a candidate were kept. to_table() has a row for every star."] * bool(unsaved)
     items = "".join(f"<li>{escape(line)}</li>" for line in lines)
     return f"<details><summary>Stars left out: {', '.join(counts)}</summary><ul>{items}</ul></details>" * bool(counts)

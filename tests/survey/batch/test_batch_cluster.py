@@ -16,7 +16,7 @@ from threadpoolctl import threadpool_info
 
 from tls_lk import read_batch, search_batch
 from tls_lk.cli import main
-from tls_lk.survey.batch import worker
+from tls_lk.survey.batch import dispatch, worker
 from tls_lk.survey.batch.process import PROCESS
 
 STARS = 9
@@ -73,17 +73,22 @@ def test_a_killed_client_resumes(survey, address, capsys):
     assert done.items() <= stamps(output).items()
 
 
-def test_a_star_that_ends_its_worker_is_blamed_alone(client, tmp_path):
-    class Crash:
-        def __reduce__(self):
-            return os._exit, (1,)
+class Crash:
+    def __reduce__(self):
+        return os._exit, (1,)
 
+
+@pytest.mark.parametrize("size", [1, 3])
+def test_a_star_that_ends_its_worker_is_blamed_alone(client, tmp_path, monkeypatch, size):
+    monkeypatch.setattr(dispatch.Dispatcher, "_task_size", lambda _, waiting: min(waiting, size))
+    monkeypatch.setattr(dispatch, "_TASKS_PER_SECOND", 0.01)
     curves = [curve(seed=seed, label=f"star {seed}") for seed in range(3)]
     curves[1].meta["CRASH"] = Crash()
     table = search_batch(curves, tmp_path, client=client, **QUICK).to_table()
     assert list(table["status"]) == ["found"] * 2 + ["failed"]
     assert table["label"][-1] == "star 1"
     assert "worker process ended" in table["reason"][-1]
+    assert len(list((tmp_path / "stars").iterdir())) == 5
 
 
 def test_few_tasks_are_in_flight(survey):

@@ -65,6 +65,15 @@ def test_a_later_release_searches_a_version_1_folder_again_and_keeps_its_decisio
     assert row["superseded"].endswith(".2.fits")
 
 
+def test_a_version_1_folder_can_go_on_with_only_its_candidates_kept(old, inline, monkeypatch):
+    for module in (recipe, worker):
+        monkeypatch.setattr(module, "version", lambda _: "9.0")
+    with pytest.warns(match="2 carried over"):
+        table = search_batch(old / "stars", old / "results", client=inline, keep="candidates", **QUICK).to_table()
+    assert list(table["label", "decision"].iterrows())[:3] == [("Étoile", "accepted"), ("waiting", ""), ("quiet", "")]
+    assert sorted(f"stars/{name}" for name in stamps(old / "results")) == list(table["saved_search"][:2])
+
+
 def test_a_newer_folder_is_refused_and_a_damaged_record_costs_only_its_star(old):
     next(old.glob("results/stars/quiet*.json")).write_text('{"fingerprint": 3}')
     assert list(read_batch(old / "results").to_table()["status"]) == ["found", "failed", "pending", "pending"]

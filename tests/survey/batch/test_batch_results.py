@@ -194,6 +194,14 @@ def test_a_mission_light_curve_travels_to_a_worker(run, real_data):
     assert run([lc]).get_search("TIC 25155310").candidates[0].period.value == pytest.approx(3.2888, abs=0.002)
 
 
+def test_the_csv_is_what_the_table_writes(run, tmp_path):
+    star_file(tmp_path / "in/star.csv")
+    star_file(tmp_path / 'in/ =é,"quiet\n.csv', None)
+    batch = run([tmp_path / "in", tmp_path / "missing.csv"])
+    batch.to_table().write(tmp_path / "table.csv")
+    assert (batch.folder / "candidates.csv").read_bytes() == (tmp_path / "table.csv").read_bytes()
+
+
 def test_a_stopped_batch_lists_what_is_pending(run, tmp_path):
     def stop(share):
         raise KeyboardInterrupt
@@ -212,6 +220,7 @@ def test_a_stopped_batch_lists_what_is_pending(run, tmp_path):
         ({"threads": 4}, "workers="),
         ({"flux_unit": "mag"}, "read_options"),
         ({"read_options": {"unit": "mag"}}, "no option 'unit'"),
+        ({"keep": "planets"}, "'all' or 'candidates'"),
         ({"workers": 0}, "at least 1"),
         ({"client": 8786}, "Dask Client"),
         ({"client": "inproc://unused", "workers": 2}, "one of them"),

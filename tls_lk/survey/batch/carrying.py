@@ -1,12 +1,11 @@
 """Carry a person's decisions and notes over to a new search of the same star."""
 
-import tempfile
 from pathlib import Path
 from typing import NamedTuple
 
-from ...io.saved_search import read_snapshot, search_bytes
+from ...io.saved_search import read_snapshot
 from ...search.identity import carry_remarks, remarks_of
-from .summary import Summary, summarise
+from ...search.snapshot import Snapshot
 
 
 class Carried(NamedTuple):
@@ -16,13 +15,12 @@ class Carried(NamedTuple):
     left_behind: int  # because the new search lacks their signal
 
 
-def with_earlier_remarks(earlier: Path, saved_search: bytes, summary: Summary) -> tuple[bytes, Summary, Carried]:
+def with_earlier_remarks(earlier: Path, later: Path | None) -> tuple[Snapshot | None, Carried]:
+    """The later search, if it gains any. One that was not saved has no signal to take them."""
     try:
         old = read_snapshot(earlier)
     except ValueError:  # damaged, so it can only be set aside
-        return saved_search, summary, Carried(0, 0)
-    with tempfile.TemporaryDirectory(prefix="tls_lk-") as scratch:
-        (file := Path(scratch, "search.fits")).write_bytes(saved_search)
-        new = carry_remarks(old, read_snapshot(file))
-    kept = len(remarks_of(new.state))
-    return search_bytes(new) if kept else saved_search, summarise(new), Carried(kept, len(remarks_of(old.state)) - kept)
+        return None, Carried(0, 0)
+    new = carry_remarks(old, read_snapshot(later)) if later else None
+    kept = len(remarks_of(new.state)) if new else 0
+    return new if kept else None, Carried(kept, len(remarks_of(old.state)) - kept)

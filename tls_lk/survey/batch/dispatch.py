@@ -1,5 +1,6 @@
 """Keep a cluster fed with a few stars at a time, and tell which star ends a worker."""
 
+import pickle
 import queue
 import time
 import uuid
@@ -7,14 +8,23 @@ import warnings
 from collections import deque
 from collections.abc import Callable, Generator, Iterable, Iterator
 from concurrent.futures import CancelledError
+from pathlib import Path
 from typing import Any
 
 from ...common.warning import warn
 from .cluster import import_distributed
+from .drafts import Outcome
 from .recipe import Recipe
-from .worker import Job, Outcome, reason_for, search_star, warm_up
+from .records import Entry
+from .worker import Job, Task, reason_for, search_stars, warm_up
+
+Finished = list[tuple[Entry, str | Outcome]]  # as in `Report`
 
 _TASKS_PER_THREAD = 2  # one running and one waiting, so that no worker idles
+# From the whole cluster. A task costs Dask a few milliseconds in each of three processes, so this keeps it to a tenth.
+_TASKS_PER_SECOND = 20
+_MOST_STARS_IN_A_TASK = 100
+_TASKS_TIMED = 50  # the latest, which set the size of the next
 _SECONDS_BETWEEN_COUNTS = 2.0
 _SECONDS_WITHOUT_WORKERS = 30.0
 _KILLED = (
@@ -25,8 +35,9 @@ _LOST = "The connection to the Dask cluster was lost. Finished stars are saved; 
 
 
 class Dispatcher:
-    def __init__(self, client: Any) -> None:
-        self._client, self._killed = client, import_distributed().KilledWorker
+    def __init__(self, client: Any, drafts: Path) -> None:
+        self._client, self._drafts, self._killed = client, drafts, import_distributed().KilledWorker
+        self._timings: deque[tuple[int, float]] = deque(maxlen=_TASKS_TIMED)  # stars and seconds
         self._finished: queue.SimpleQueue[Any] = queue.SimpleQueue()
         self._running: dict[Any, Any] = {}
         self._threads, self._counted = 0, -_SECONDS_BETWEEN_COUNTS
@@ -49,35 +60,62 @@ class Dispatcher:
                 f"need tls_lk {recipe.version} installed."
             ) from result
 
-    def outcomes(self, jobs: Iterable[tuple[Any, Job]]) -> Iterator[tuple[Any, Outcome]]:
-        """Each job's tag and outcome, as it finishes."""
-        suspects = yield from self._run(deque(jobs), alone=False)
-        # A dying worker takes its waiting stars with it, so only a star that runs alone can be blamed.
-        for tag, _ in (yield from self._run(suspects, alone=True)):
-            yield tag, Outcome(_KILLED)
+    def finished(self, jobs: Iterable[Job]) -> Iterator[Finished]:
+        """The stars of each task, as it ends."""
+        lost = yield from self._run(jobs, _MOST_STARS_IN_A_TASK)
+        # A dying worker takes all its stars with it, so only one that runs alone can be blamed. That idles the rest
+        # of the cluster, so larger tasks are first tried again star by star.
+        suspects = [task for task in lost if len(task) == 1]
+        suspects += yield from self._run([job for task in lost if len(task) > 1 for job in task], 1)
+        for (job,) in (yield from self._run([job for (job,) in suspects], 1, alone=True)):
+            yield [(job.entry, Outcome(_KILLED))]
 
-    def _run(
-        self, waiting: deque[tuple[Any, Job]], alone: bool
-    ) -> Generator[tuple[Any, Outcome], None, deque[tuple[Any, Job]]]:
-        import cloudpickle
-
-        lost: deque[tuple[Any, Job]] = deque()
+    def _run(self, jobs: Iterable[Job], most: int, alone: bool = False) -> Generator[Finished, None, list[list[Job]]]:
+        """With at most `most` stars to a task. It returns the tasks that were lost with their workers."""
+        waiting, lost = deque(jobs), []
         while waiting or self._running:
             while waiting and len(self._running) < (1 if alone else self._capacity()):
-                tag, job = waiting.popleft()
-                try:
-                    pickled = cloudpickle.dumps(job)
-                except Exception as error:
-                    yield tag, Outcome(f"It cannot be sent to a worker; check its meta. {reason_for(error)}")
-                else:
-                    self._submit((tag, job), search_star, pickled)
+                if unsent := self._send([waiting.popleft() for _ in range(min(self._task_size(len(waiting)), most))]):
+                    yield unsent
             if self._running:
-                (tag, job), result = self._next_finished()
-                if isinstance(result, self._killed):
-                    lost.append((tag, job))
+                sent, report = self._next_finished()
+                if isinstance(report, self._killed):
+                    lost.append(sent)
+                elif isinstance(report, Exception):
+                    yield [(job.entry, Outcome(reason_for(report))) for job in sent]
                 else:
-                    yield tag, Outcome(reason_for(result)) if isinstance(result, Exception) else result
+                    self._timings.append((len(report.stars), report.seconds))
+                    waiting.extendleft(reversed(sent[len(report.stars) :]))
+                    yield [(job.entry, star) for job, star in zip(sent, report.stars, strict=False)]
         return lost
+
+    @property
+    def _task_seconds(self) -> float:
+        return self._threads / _TASKS_PER_SECOND
+
+    def _task_size(self, waiting: int) -> int:
+        """One star, unless they are quick or the workers many. Near the end, few enough for all to have a share."""
+        stars, seconds = (sum(timing[part] for timing in self._timings) for part in (0, 1))
+        return max(min(int(self._task_seconds * stars / seconds) if seconds else 1, waiting // self._capacity()), 1)
+
+    def _send(self, jobs: list[Job]) -> Finished:
+        """As one task. It returns the stars that cannot be sent."""
+        import cloudpickle
+
+        sent, pickled = [], []
+        unsent: Finished = []
+        for job in jobs:
+            try:
+                pickled.append(cloudpickle.dumps(job))
+            except Exception as error:
+                reason = f"It cannot be sent to a worker; check its meta. {reason_for(error)}"
+                unsent.append((job.entry, Outcome(reason)))
+            else:
+                sent.append(job)
+        if sent:
+            # If its stars prove much slower than the last, the worker hands the rest back for others to share.
+            self._submit(sent, search_stars, pickle.dumps(Task(pickled, str(self._drafts), 2 * self._task_seconds)))
+        return unsent
 
     def _submit(self, tag: Any, function: Callable[..., Any], *arguments: Any) -> None:
         self._check_connection()

@@ -7,6 +7,8 @@ is replaced and written after it.
 import hashlib
 import itertools
 import os
+import secrets
+import shutil
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import replace
@@ -19,34 +21,31 @@ from ...io.saved_search import read_snapshot, search_bytes
 from ...search.identity import remarks_of
 from ...search.snapshot import Snapshot
 from .carrying import Carried, with_earlier_remarks
+from .drafts import FAILURE, WITH_SEARCH, WITHOUT_SEARCH, search_of
 from .fingerprint import file_digest
-from .records import Entry, Failure, Listing, NewerFormat, Record, Success, decode, encode
-from .summary import Summary, summarise
+from .records import Entry, Failure, Listing, NewerFormat, Record, Success, decode, encode, stamp
+from .summary import summarise
 
 _LIST, _TABLE, _STARS, _SUPERSEDED = _OWN_NAMES = ("batch.json", "candidates.csv", "stars", "superseded")
-_DRAFTS = (f".{_LIST}.*.part", f".{_TABLE}.*.part", f"{_STARS}/.*.part", f"{_SUPERSEDED}/.*.part")
+_DRAFTS = ".drafts-"  # and a random ending, for each run
+_HALF_WRITTEN = (f".{_LIST}.*.part", f".{_TABLE}.*.part", f"{_STARS}/.*.part", f"{_SUPERSEDED}/.*.part")
 
 
 def is_part_of_a_batch(path: Path) -> bool:
     return any(place.name in _OWN_NAMES and (place.parent / _LIST).is_file() for place in (path, path.parent))
 
 
-def stamp(path: Path) -> list[int]:
-    """Changes whenever the file is rewritten; empty if there is none."""
-    try:
-        status = path.stat()
-    except FileNotFoundError:
-        return []
-    return [status.st_size, status.st_mtime_ns, status.st_ino]
-
-
 class Folder:
     def __init__(self, path: str | os.PathLike[str]) -> None:
         self.path = as_path(path).resolve()
-        self.table, self.superseded = self.path / _TABLE, self.path / _SUPERSEDED
+        self.table, self.superseded, self._stars = self.path / _TABLE, self.path / _SUPERSEDED, self.path / _STARS
 
     def search_path(self, name: str) -> Path:
         return self._star_file(name, "fits")
+
+    def listed_search_path(self, name: str) -> str:
+        """Within the folder, as the table gives it."""
+        return f"{_STARS}/{name}.fits"
 
     def writing(self) -> BaseFileLock:
         """Hold this, briefly, around any change here: a batch and several notebooks may share the folder."""
@@ -61,7 +60,7 @@ class Folder:
         if taken and _LIST not in taken:
             raise FileExistsError(f"{self.path} is not a batch's folder, yet holds {taken[0]}. Choose another.")
         self.path.mkdir(parents=True, exist_ok=True)
-        for place in (self.path, self.path / _STARS, self.table):
+        for place in (self.path, self._stars, self.table):
             if place.exists() and not os.access(place, os.W_OK):
                 raise PermissionError(f"{place} is read-only. Choose another folder for the results.")
         try:
@@ -75,11 +74,33 @@ class Folder:
             if not (self.path / _LIST).exists():
                 self.write_entries([])
             earlier = self.read_entries()
-            (self.path / _STARS).mkdir(exist_ok=True)
+            self._stars.mkdir(exist_ok=True)
             with self.writing():
-                for draft in [draft for pattern in _DRAFTS for draft in self.path.glob(pattern)]:
-                    draft.unlink(missing_ok=True)
+                for part in [part for pattern in _HALF_WRITTEN for part in self.path.glob(pattern)]:
+                    part.unlink(missing_ok=True)
             yield earlier
+
+    @contextmanager
+    def drafts(self) -> Iterator[Path]:
+        """A new folder for this run's drafts. If the run is stopped, those in it stay for `recover`."""
+        (folder := self._stars / f"{_DRAFTS}{secrets.token_hex(8)}").mkdir()
+        try:
+            yield folder
+        except BaseException:
+            with suppress(OSError):
+                folder.rmdir()
+            raise
+        shutil.rmtree(folder, ignore_errors=True)
+
+    def recover(self, entries: Iterable[Entry]) -> Iterator[tuple[Entry, Path]]:
+        """The whole drafts of these stars that stopped runs have left. All others are then removed."""
+        by_name = {entry.name: entry for entry in entries}
+        for folder in list(self._stars.glob(f"{_DRAFTS}*")):
+            for draft in list(folder.glob("*")):
+                entry = by_name.get(draft.name.partition(".")[0])
+                if entry and _is_whole(draft, entry) and not self.result(entry):
+                    yield entry, draft
+            shutil.rmtree(folder, ignore_errors=True)
 
     def write_entries(self, entries: Iterable[Entry]) -> None:
         self._write(self.path / _LIST, encode(Listing(list(entries))))
@@ -93,15 +114,16 @@ class Folder:
         raise ValueError(f"{file} is damaged or another program's. Restore it from a copy, or choose another folder.")
 
     def names(self) -> list[str]:
-        """Of every star that has a saved search, whether or not the last run asked for it."""
-        return [file.stem for file in (self.path / _STARS).glob("*.fits")]
+        """Of every star that has a result, whether or not the last run asked for it."""
+        parts = (file.partition(".") for file in os.listdir(self._stars))  # noqa: PTH208 (there may be millions)
+        return [name for name, _, extension in parts if extension in ("fits", "json")]
 
     def result(self, entry: Entry) -> Success | None:
         """The record of a finished star, brought up to date with whatever a person has since saved in its file."""
         record, file = self._record(entry.name), self.search_path(entry.name)
         if record is None or record.fingerprint != entry.fingerprint:
             return None
-        if record.stamp == (now := stamp(file)) and record.summary.is_current:
+        if record.stamp == (now := stamp(file)) and (record.summary.is_current or not record.has_search):
             return record
         try:
             fresh = replace(record, stamp=now, summary=summarise(read_snapshot(file)))
@@ -116,23 +138,35 @@ class Folder:
         record = _read(Failure, self._star_file(entry.name, "failed.json"))
         return record.reason if record and record.fingerprint == entry.fingerprint else None
 
-    def store_failure(self, entry: Entry, reason: str) -> None:
-        """An earlier result stays, in case the file or the options are put right again."""
-        self._write(self._star_file(entry.name, "failed.json"), encode(Failure(entry.fingerprint, reason)))
+    def publish(self, entry: Entry, draft: Path) -> Carried | None:
+        """Move a draft into place. An earlier file with a person's work is set aside, and its remarks carry over.
 
-    def store(self, entry: Entry, saved_search: bytes, summary: Summary, warnings: Iterable[str]) -> Carried | None:
-        """Save a finished star. An earlier file with a person's work is set aside, and its remarks carry over."""
-        file, record = self.search_path(entry.name), self._star_file(entry.name, "json")
-        # Of the file without remarks, so that one with them counts as a person's at the next run too.
-        digest, carried = hashlib.sha256(saved_search).hexdigest(), None
-        with self.writing():
+        The caller holds `writing`, for as many stars as it has.
+        """
+        file, record, failure = (self._star_file(entry.name, kind) for kind in ("fits", "json", "failed.json"))
+        if draft.suffix == FAILURE:  # an earlier result stays, in case the file or the options are put right again
+            draft.replace(failure)
+            return None
+        search, carried = search_of(draft) if draft.suffix == WITH_SEARCH else None, None
+        if file.exists():
+            if not os.access(file, os.W_OK):
+                raise PermissionError(f"{file} is read-only. Make it writable, or choose another folder.")
             if self.is_edited(entry.name):
                 self._write(self.spare_path(entry.name), file.read_bytes())
-                saved_search, summary, carried = with_earlier_remarks(file, saved_search, summary)
-            record.unlink(missing_ok=True)
-            self._write(file, saved_search)
-            self._write(record, encode(Success(entry.fingerprint, digest, stamp(file), summary, list(warnings))))
-            self._star_file(entry.name, "failed.json").unlink(missing_ok=True)
+                snapshot, carried = with_earlier_remarks(file, search)
+                if search and snapshot:
+                    # Its record keeps the digest without the remarks, so they count as a person's at the next run
+                    # too. Its stamp is out of date, so `result` summarises the file again.
+                    self._write(search, search_bytes(snapshot))
+            if search:
+                shutil.copymode(file, search)
+        record.unlink(missing_ok=True)
+        if search:
+            search.replace(file)
+        else:
+            file.unlink(missing_ok=True)
+        draft.replace(record)
+        failure.unlink(missing_ok=True)
         return carried
 
     def amend(self, entry: Entry, change: Callable[[Snapshot], Snapshot | None]) -> None:
@@ -170,7 +204,7 @@ class Folder:
         return {file.name.partition(".")[0]: f"{_SUPERSEDED}/{file.name}" for file in files}
 
     def _star_file(self, name: str, extension: str) -> Path:
-        return self.path / _STARS / f"{name}.{extension}"
+        return self._stars / f"{name}.{extension}"
 
     def _record(self, name: str) -> Success | None:
         return _read(Success, self._star_file(name, "json"))
@@ -181,6 +215,12 @@ class Folder:
                 path.unlink()
             with atomic_write(path) as stream:
                 stream.write(content)
+
+
+def _is_whole(draft: Path, entry: Entry) -> bool:
+    """Whether it is a result of this very star and recipe, with nothing missing. A failure is tried again."""
+    record = _read(Success, draft) if draft.suffix in (WITH_SEARCH, WITHOUT_SEARCH) else None
+    return bool(record and record.fingerprint == entry.fingerprint and record.stamp == stamp(search_of(draft)))
 
 
 def _read(kind: type[Record], path: Path) -> Record | None:

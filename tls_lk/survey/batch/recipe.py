@@ -7,7 +7,7 @@ from importlib.metadata import version
 from types import SimpleNamespace
 from typing import Any
 
-from ...common.options import SECONDS, WINDOW, Option
+from ...common.options import SECONDS, WINDOW, Option, choice
 from ...common.spelling import SPELLING, Spelling
 from ...common.units import whole_number
 from ...io.reading import read
@@ -17,6 +17,7 @@ from ...search import steps
 from .fingerprint import digest
 
 TIME_LIMIT = Option(SECONDS, "Time limit", "for each star, in seconds or as 10min or 2h; an overrun is a failure")
+KEEP = Option(choice(("all", "candidates")), "Keep", "which stars get a saved search; the table has every star", "all")
 # Any later option enters the fingerprint only if it is used, so that its arrival leaves finished stars finished.
 _FIRST_SETTINGS = (
     *("minimum_period", "maximum_period", "period", "minimum_duration", "maximum_duration"),
@@ -31,12 +32,15 @@ class Recipe:
     max_candidates: int
     method: str
     time_limit: float | None  # seconds
+    keeps_all: bool  # or only the searches that have a candidate
     spelling: Spelling | None  # of options, in what the workers report
     version: str
     fingerprint: str  # of all that can change a result
 
 
-def make_recipe(read_options: Mapping[str, Any] | None, options: Mapping[str, Any], time_limit: Any = None) -> Recipe:
+def make_recipe(
+    read_options: Mapping[str, Any] | None, options: Mapping[str, Any], time_limit: Any = None, keep: Any = KEEP.default
+) -> Recipe:
     reading = _checked_read_options({} if read_options is None else read_options)
     given = {name: value for name, value in options.items() if value is not None}
     if misplaced := sorted(given.keys() & reading.keys()):
@@ -47,6 +51,7 @@ def make_recipe(read_options: Mapping[str, Any] | None, options: Mapping[str, An
         raise TypeError("A batch searches each star on one thread. Set the number of stars at a time with workers=.")
     limit = whole_number(given.pop("max_candidates", OPTIONS["max_candidates"].default), "max_candidates")
     seconds = None if time_limit is None else SECONDS.check(time_limit, "time_limit")
+    keeps_all = KEEP.kind.check(keep, "keep") == "all"
     own = {
         "detrend": WINDOW.check(given.pop("detrend", True), "detrend"),
         "known_planets": [steps.known_planet(planet) for planet in steps.listed(given.pop("known_planets", ()))],
@@ -63,8 +68,9 @@ def make_recipe(read_options: Mapping[str, Any] | None, options: Mapping[str, An
     decisive |= {"star": given.get("star"), "template": given.get("template", "planet"), "max_candidates": limit}
     decisive = {name: value for name, value in decisive.items() if name not in ("allow_large", "max_bytes")}
     release = version("tls_lk")
+    fingerprint = digest([release, decisive])
     return Recipe(
-        reading, given | own, limit, settings.method, seconds, SPELLING.get(), release, digest([release, decisive])
+        reading, given | own, limit, settings.method, seconds, keeps_all, SPELLING.get(), release, fingerprint
     )
 
 

@@ -2,8 +2,9 @@
 
 import json
 from collections.abc import Callable
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from functools import cache
+from pathlib import Path
 from typing import Annotated, Any, TypeVar
 
 from pydantic import StringConstraints, TypeAdapter
@@ -17,7 +18,7 @@ Plain = dict[str, Any]
 Record = TypeVar("Record")
 
 
-@dataclass(frozen=True, order=True)
+@dataclass(frozen=True)
 class Entry:
     """One star that was asked for."""
 
@@ -35,10 +36,14 @@ class Listing:
 @dataclass(frozen=True)
 class Success:
     fingerprint: str
-    digest: str  # of the saved search as the worker made it, before a person changed it
+    digest: str  # of the saved search as the worker made it, before a person changed it; empty if none was kept
     stamp: list[int]  # of the saved search that `summary` describes
     summary: Summary
     warnings: list[str]
+
+    @property
+    def has_search(self) -> bool:
+        return bool(self.stamp)
 
 
 @dataclass(frozen=True)
@@ -51,8 +56,17 @@ class NewerFormat(Exception):
     """Not a ValueError, which would pass for damage and let the file be replaced."""
 
 
+def stamp(path: Path) -> list[int]:
+    """Changes whenever the file is rewritten, but not when it is renamed; empty if there is none."""
+    try:
+        status = path.stat()
+    except FileNotFoundError:
+        return []
+    return [status.st_size, status.st_mtime_ns, status.st_ino]
+
+
 def encode(record: Any) -> bytes:
-    return json.dumps({_VERSION_KEY: VERSION, **asdict(record)}, indent=1).encode()
+    return json.dumps({_VERSION_KEY: VERSION, **vars(record)}, default=vars, separators=(",", ":")).encode()
 
 
 def decode(kind: type[Record], content: bytes) -> Record | None:

@@ -3,6 +3,7 @@
 import os
 from collections import Counter
 from dataclasses import dataclass
+from operator import attrgetter
 from pathlib import Path
 from typing import Any, Self
 
@@ -10,13 +11,13 @@ from astropy.table import Row as TableRow
 from astropy.table import Table
 
 from ...common.tables import Rows
-from ...io.result_table import Field, write_table
+from ...io.result_table import Field
 from .folder import Folder
 from .records import Entry
-from .summary import FAILED, FOUND, NOTHING, PENDING, Row, ranked, rows_of, stars_table
+from .summary import FAILED, FOUND, NOTHING, PENDING, Row, ranked, rows_of, stars_table, write_stars_csv
 
 _FILE_FIELDS = (
-    Field("saved_search", str, "The star's saved search, within the batch's folder"),
+    Field("saved_search", str, "The star's saved search, within the batch's folder; empty if none was kept"),
     Field("superseded", str, "An earlier saved search with a person's work, kept when the star was searched again"),
 )
 
@@ -36,14 +37,16 @@ class Results:
     def rows(self) -> list[Row]:
         superseded = self.folder.superseded_files()
         # By name, so that ties do not depend on the order of the sources.
-        return ranked(row for entry in sorted(self.entries) for row in self._star_rows(entry, superseded))
+        return ranked(
+            row for entry in sorted(self.entries, key=attrgetter("name")) for row in self._star_rows(entry, superseded)
+        )
 
     def table(self) -> Table:
         return stars_table(self.rows(), *_FILE_FIELDS)
 
     def write_table(self) -> None:
         with self.folder.writing():
-            write_table(self.table(), self.folder.table)
+            write_stars_csv(self.rows(), self.folder.table, *_FILE_FIELDS)
 
     def overview(self, rows: list[Row] | None = None) -> tuple[str, Rows]:
         """A title, and how many rows there are of each kind."""
@@ -53,6 +56,12 @@ class Results:
 
     def entry(self, star: Any) -> Entry:
         if isinstance(star, TableRow) and {"saved_search", "source", "label"} <= set(star.colnames):
+            if not star["saved_search"] and not star["source"]:
+                # Light curves in memory may share a label. Without a file, any with the same row is as good.
+                keys = [key for key in ("saved_search", "source", "label", "reason") if key in star.colnames]
+                for row in self.rows():
+                    if all((row.get(key) or "") == star[key] for key in keys):
+                        return row["entry"]
             star = str(star["saved_search"] or star["source"] or star["label"])
         if not isinstance(star, str | os.PathLike):
             raise TypeError(f"Name a star by a row of to_table(), its label or its file, not by {star!r}.")
@@ -73,7 +82,7 @@ class Results:
         shared = {"entry": entry, "label": entry.label, "source": entry.source}
         shared["superseded"] = superseded.get(entry.name, "")
         if record := self.folder.result(entry):
-            file = self.folder.search_path(entry.name).relative_to(self.folder.path).as_posix()
+            file = self.folder.listed_search_path(entry.name) if record.has_search else ""
             return rows_of(record.summary, **shared, warnings=" ".join(record.warnings), saved_search=file)
         reason = self.folder.failure(entry)
         return [shared | {"status": PENDING if reason is None else FAILED, "reason": reason}]

@@ -1,8 +1,8 @@
 """One run of a batch: settle which stars are left, search them, and save each as it finishes."""
 
 import os
-from collections.abc import Callable
-from contextlib import ExitStack, suppress
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, closing, contextmanager, suppress
 from typing import Any
 
 from ...common.progress import check_progress, counting_stars
@@ -12,12 +12,13 @@ from ...periodogram.settings import thread_count
 from .carrying import Carried
 from .cluster import check_client, connected, import_distributed, local_cluster
 from .dispatch import Dispatcher
+from .drafts import write_draft
 from .fingerprint import digest
 from .folder import Folder
 from .recipe import Recipe
 from .records import Entry
 from .results import Results
-from .sources import Source, list_sources, under_earlier_names
+from .sources import Source, content_digests, list_sources, under_earlier_names
 from .worker import Job
 
 
@@ -36,7 +37,8 @@ def run_batch(
     stars = list_sources(sources, folder.path)
     with ExitStack() as stack:
         earlier = stack.enter_context(folder.claimed())
-        entries, jobs = _plan(under_earlier_names(stars, folder.names()), recipe, folder, progress)
+        edited = stack.enter_context(_warning_of_edited_stars(folder))
+        entries, jobs = _plan(under_earlier_names(stars, folder.names()), recipe, folder, progress, edited)
         results = Results(folder, entries)
         if jobs:
             # Before the list of stars is replaced, so that a wrong address leaves the folder as it was.
@@ -48,7 +50,7 @@ def run_batch(
             if jobs:
                 results.write_table()  # so that a killed run leaves no table of other stars or settings
                 with counting_stars(progress, "Searching", len(entries), len(entries) - len(jobs)) as count:
-                    _search(client, recipe, jobs, folder, count)
+                    _search(client, recipe, jobs, folder, count, edited)
         except BaseException:
             with suppress(OSError):  # such as the full disk that stopped the batch
                 results.write_table()
@@ -58,35 +60,58 @@ def run_batch(
 
 
 def _plan(
-    stars: list[Source], recipe: Recipe, folder: Folder, progress: Any
-) -> tuple[list[Entry], list[tuple[Entry, Job]]]:
+    stars: list[Source], recipe: Recipe, folder: Folder, progress: Any, edited: list[Carried | None]
+) -> tuple[list[Entry], list[Job]]:
     """Every star's entry, and a job for each that is not done."""
-    entries, jobs = [], []
-    with counting_stars(progress is True, "Checking", len(stars)) as count:
-        for star in stars:
-            content = star.content_digest(recipe.read_options["max_bytes"])
-            entries.append(entry := Entry(star.name, star.label, star.path, digest([recipe.fingerprint, content])))
-            if not folder.result(entry):
-                jobs.append((entry, Job(recipe, star.path or star.curve, content is not None)))
+    jobs = []
+    with (
+        counting_stars(progress is True, "Checking", len(stars)) as count,
+        closing(content_digests(stars, recipe.read_options["max_bytes"])) as contents,
+    ):
+        for star, content in zip(stars, contents, strict=True):
+            entry = Entry(star.name, star.label, star.path, digest([recipe.fingerprint, content]))
+            jobs.append(Job(recipe, entry, star.path or star.curve, content is not None))
             count()
-    return entries, jobs
+    entries = [job.entry for job in jobs]
+    with folder.writing():
+        edited += (folder.publish(entry, draft) for entry, draft in folder.recover(entries))
+
+    def is_done(entry: Entry) -> bool:
+        record = folder.result(entry)
+        return record is not None and (record.has_search or not recipe.keeps_all)
+
+    return entries, [job for job in jobs if not is_done(job.entry)]
 
 
 def _search(
-    client: Any, recipe: Recipe, jobs: list[tuple[Entry, Job]], folder: Folder, count: Callable[[], None]
+    client: Any,
+    recipe: Recipe,
+    jobs: list[Job],
+    folder: Folder,
+    count: Callable[[], None],
+    edited: list[Carried | None],
 ) -> None:
-    edited: list[Carried] = []
-    try:
-        with Dispatcher(client) as dispatcher:
-            dispatcher.compile_once(recipe)
-            for entry, outcome in dispatcher.outcomes(jobs):
-                if outcome.summary is None:
-                    folder.store_failure(entry, outcome.failure or "")
-                elif carried := folder.store(entry, outcome.saved_search, outcome.summary, outcome.warnings):
-                    edited.append(carried)
+    with folder.drafts() as drafts, Dispatcher(client, drafts) as dispatcher:
+        dispatcher.compile_once(recipe)
+        for stars in dispatcher.finished(jobs):
+            written = [
+                (entry, drafts / star if isinstance(star, str) else write_draft(drafts, entry, star))
+                for entry, star in stars
+            ]
+            with folder.writing():
+                edited += (folder.publish(entry, draft) for entry, draft in written)
+            for _ in stars:
                 count()
+
+
+@contextmanager
+def _warning_of_edited_stars(folder: Folder) -> Iterator[list[Carried | None]]:
+    """A list for what `Folder.publish` returns."""
+    published: list[Carried | None] = []
+    try:
+        yield published
     finally:
-        if edited:
+        if edited := [carried for carried in published if carried]:
             kept, left_behind = map(sum, zip(*edited, strict=True))
             warn(
                 f"{len(edited)} of the stars searched again had changes of yours. Of their decisions and notes, {kept} "

@@ -2,7 +2,8 @@
 
 import os
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Generator, Iterable, Iterator
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -16,6 +17,7 @@ from .fingerprint import curve_digest, digest, file_digest
 from .folder import is_part_of_a_batch
 
 _HASH_LENGTH = 12
+_READERS, _FILES_AT_A_TIME = 8, 16  # threads, which mostly wait for the disk or the network, and the share of each
 _EXTENSIONS = re.compile(r"(?i)(?<=.)(\.[a-z]\w{0,4})?(\.(gz|bz2|xz))?$")
 _WINDOWS_DEVICE = re.compile(r"(?i)con|prn|aux|nul|(com|lpt)\d")
 
@@ -36,6 +38,16 @@ class Source(NamedTuple):
             return file_digest(file) if file.stat().st_size <= max_bytes else None
         except (OSError, ValueError):
             return None
+
+
+def content_digests(stars: list[Source], max_bytes: int) -> Generator[str | None, None, None]:
+    shares = (stars[start : start + _FILES_AT_A_TIME] for start in range(0, len(stars), _FILES_AT_A_TIME))
+    readers = ThreadPoolExecutor(_READERS)
+    try:
+        for digests in readers.map(lambda share: [star.content_digest(max_bytes) for star in share], shares):
+            yield from digests
+    finally:
+        readers.shutdown(cancel_futures=True)
 
 
 def stem_of(path: str | os.PathLike[str]) -> str:

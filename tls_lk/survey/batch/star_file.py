@@ -16,7 +16,8 @@ from ...search.merging import merged
 from ...search.session import Session
 from ...search.snapshot import Snapshot
 from ...search.steering import Steering
-from .folder import Folder, stamp
+from .folder import Folder
+from .records import stamp
 
 AnySearch = TypeVar("AnySearch", bound=Session)
 _followers: "weakref.WeakSet[StarFile]" = weakref.WeakSet()

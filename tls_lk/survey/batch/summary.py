@@ -2,9 +2,10 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any
 
-from ...io.result_table import Field, ResultTable, make_table
+from ...io.result_table import Field, ResultTable, make_table, write_rows
 from ...io.table import FIELDS, candidate_table, star_columns
 from ...search.snapshot import Snapshot
 from ...vetting.check import BINARY, FALSE_ALARM, PLANET, SINGLE, VARIABILITY
@@ -13,6 +14,7 @@ FOUND, NOTHING, FAILED, PENDING = "found", "nothing found", "failed", "pending"
 Row = dict[str, Any]
 
 _ORDER = (PLANET, SINGLE, BINARY, VARIABILITY, FALSE_ALARM, NOTHING, FAILED, PENDING)
+_COLUMNS = [field.name for field in FIELDS]
 _FIELDS = (
     FIELDS[0],
     Field("status", str, "found, nothing found, failed or pending"),
@@ -36,15 +38,16 @@ class Summary:
     @property
     def is_current(self) -> bool:
         """False if the table has gained or lost a column since."""
-        return self.columns == [field.name for field in FIELDS]
+        return self.columns == _COLUMNS
 
 
 def summarise(snapshot: Snapshot) -> Summary:
-    table = candidate_table(snapshot)
-    rows = zip(*(column.tolist() for column in table.columns.values()), strict=True)
-    candidates = [dict(zip(table.colnames, values, strict=True)) for values in rows]
+    candidates = []
+    if snapshot.state.detections:  # even an empty table takes milliseconds
+        rows = zip(*(column.tolist() for column in candidate_table(snapshot).columns.values()), strict=True)
+        candidates = [dict(zip(_COLUMNS, values, strict=True)) for values in rows]
     star = {name: getattr(value, "value", value) for name, value in star_columns(snapshot).items()}
-    return Summary(snapshot.label, snapshot.state.stop_reason or "", table.colnames, candidates, star)
+    return Summary(snapshot.label, snapshot.state.stop_reason or "", _COLUMNS, candidates, star)
 
 
 def rows_of(summary: Summary, **shared: Any) -> list[Row]:
@@ -67,3 +70,7 @@ def stars_table(rows: Iterable[Row], *extra: Field) -> ResultTable:
     fields = (*_FIELDS, *extra)
     blank = dict.fromkeys(field.name for field in fields)
     return make_table(fields, [blank | row for row in rows])
+
+
+def write_stars_csv(rows: Iterable[Row], path: Path, *extra: Field) -> None:
+    write_rows((*_FIELDS, *extra), rows, path)

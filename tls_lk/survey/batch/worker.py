@@ -1,6 +1,8 @@
-"""What runs on a worker: one star in, the bytes of its saved search out. It writes nothing that lasts."""
+"""What runs on a worker: a few stars in, and their drafts out."""
 
 import pickle
+import time
+from contextlib import suppress
 from functools import cache
 from importlib.metadata import version
 from pathlib import Path
@@ -11,23 +13,32 @@ from ...io.reading import read
 from ...io.saved_search import search_bytes
 from ...search.session import Session
 from ...simulation import simulate
+from .drafts import Outcome, write_draft
 from .process import PROCESS
 from .recipe import Recipe
-from .summary import Summary, summarise
+from .records import Entry
+from .summary import summarise
 from .time_limit import within
 
 
 class Job(NamedTuple):
     recipe: Recipe
+    entry: Entry
     source: Any  # a path or a LightCurve
     is_readable: bool  # where the batch was started
 
 
-class Outcome(NamedTuple):
-    failure: str | None = None
-    saved_search: bytes = b""
-    summary: Summary | None = None
-    warnings: tuple[str, ...] = ()
+class Task(NamedTuple):
+    pickled_jobs: list[bytes]  # each apart, so that one that cannot be sent fails alone
+    drafts: str  # the folder, as the calling process sees it
+    seconds: float  # after which no further star is begun
+
+
+class Report(NamedTuple):
+    """Of the first stars of a task, at least one."""
+
+    stars: list[str | Outcome]  # a draft's name, or what the calling process must write in the worker's place
+    seconds: float
 
 
 @cache
@@ -39,9 +50,29 @@ def warm_up(release: str, method: str) -> None:
         Session(simulate(span=20, spots=2e-3, flares=2), threads=1, method=method, **periods).run(1, progress=False)
 
 
-def search_star(pickled_job: bytes) -> Outcome:
-    """The job comes as bytes so that the scheduler neither inspects nor rebuilds a light curve."""
-    job = pickle.loads(pickled_job)
+def search_stars(pickled_task: bytes) -> Report:
+    """The task comes as bytes so that the scheduler neither inspects nor rebuilds a light curve."""
+    task, start = pickle.loads(pickled_task), time.monotonic()
+    stars = []
+    for pickled_job in task.pickled_jobs:
+        stars.append(_drafted(pickled_job, Path(task.drafts)))
+        if time.monotonic() - start > task.seconds:
+            break
+    return Report(stars, time.monotonic() - start)
+
+
+def _drafted(pickled_job: bytes, drafts: Path) -> str | Outcome:
+    try:
+        job = pickle.loads(pickled_job)
+        outcome = _search_in_time(job)
+    except Exception as error:
+        return Outcome(reason_for(error))
+    with suppress(OSError):
+        return write_draft(drafts, job.entry, outcome).name
+    return outcome
+
+
+def _search_in_time(job: Job) -> Outcome:
     recipe = job.recipe
     if recipe.time_limit:
         warm_up(recipe.version, recipe.method)  # which is not the first star's fault
@@ -58,7 +89,8 @@ def _search(job: Job) -> Outcome:
             _check_version(job.recipe.version)
             search = Session(_light_curve(job), threads=1, **job.recipe.search_options)
             snapshot = search.run(job.recipe.max_candidates, progress=False).snapshot
-            return Outcome(None, search_bytes(snapshot), summarise(snapshot), tuple(dict.fromkeys(said)))
+            content = search_bytes(snapshot) if job.recipe.keeps_all or snapshot.detections else b""
+            return Outcome(None, content, summarise(snapshot), tuple(dict.fromkeys(said)))
     except Exception as error:
         return Outcome(reason_for(error))
 

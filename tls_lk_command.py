@@ -7,8 +7,8 @@ from pathlib import Path
 
 
 def main() -> int:
-    if sys.argv[1:2] in (["-h"], ["--help"], ["--version"]) and (package := find_spec("tls_lk")):
-        runpy.run_path(str(Path(str(package.origin)).parent / "cli" / "overview.py"), run_name="__main__")
+    if {"-h", "--help", "--version"} & set(sys.argv[1:]) and (package := find_spec("tls_lk")):
+        runpy.run_path(str(Path(str(package.origin)).parent / "cli" / "arguments.py"), run_name="__main__")
     from tls_lk.cli import main as run
 
     return run()

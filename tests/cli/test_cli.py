@@ -1,5 +1,6 @@
 import inspect
 import io
+import json
 import os
 import subprocess
 import sys
@@ -12,7 +13,8 @@ from astropy.table import Table
 import tls_lk
 import tls_lk_command
 from tls_lk.cli import main
-from tls_lk.cli.options import READER_FLAGS
+from tls_lk.cli.arguments import FLAGS_COPY
+from tls_lk.cli.options import READER_FLAGS, declared_flags
 from tls_lk.periodogram.settings import OPTIONS
 
 QUICK = ["--minimum-period", "2", "--max-candidates", "1"]
@@ -197,13 +199,25 @@ def test_help_and_version(run):
     assert run()[0] == 2
 
 
-def test_the_program_gives_its_help_without_loading_the_package(run, monkeypatch):
+def test_the_quick_helps_copy_of_the_flags_is_up_to_date():
+    advice = 'Run: python -c "from tls_lk.cli.options import copy_flags; copy_flags()"'
+    assert json.loads(FLAGS_COPY.read_text()) == declared_flags(), advice
+
+
+@pytest.mark.parametrize("words", ["--help", "--version", "search --help", "batch stars -h", "follow-up -h"])
+def test_the_program_gives_its_help_without_loading_the_package(run, monkeypatch, words):
     monkeypatch.setenv("COLUMNS", "100")
-    program = "import sys, tls_lk_command; sys.modules['lightkurve'] = None; tls_lk_command.main()"
-    done = subprocess.run([sys.executable, "-c", program, "--help"], capture_output=True, text=True)
-    assert (done.returncode, done.stdout, done.stderr) == run("--help")
-    monkeypatch.setattr(sys, "argv", ["tls-lk", "search", "missing.csv"])
-    assert tls_lk_command.main() == 1
+    program = "import sys, tls_lk_command; sys.modules['numpy'] = None; tls_lk_command.main()"
+    done = subprocess.run([sys.executable, "-c", program, *words.split()], capture_output=True, text=True)
+    assert (done.returncode, done.stdout, done.stderr) == run(*words.split())
+    assert done.stdout.isascii()
+
+
+@pytest.mark.parametrize(("words", "code"), [("search missing.csv", 1), ("search -- -h", 1), ("serch --help", 2)])
+def test_whatever_is_not_help_reaches_the_package(run, monkeypatch, capsys, words, code):
+    monkeypatch.setattr(sys, "argv", ["tls-lk", *words.split()])
+    assert tls_lk_command.main() == code
+    assert capsys.readouterr().err.startswith("tls-lk: error: ")
 
 
 def test_the_demo_finds_what_it_put_in(run):

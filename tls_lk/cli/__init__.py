@@ -1,13 +1,15 @@
 """The ``tls-lk`` command."""
 
+from argparse import ArgumentParser
 from collections.abc import Sequence
+from typing import Any, NoReturn
 
 from ..common.spelling import spelling_with
 from ..survey.batch.cluster import import_distributed
 from . import batch, demo, saved, search
 from .arguments import make_parser
 from .exits import BAD_USAGE, CLOSED_PIPE, INTERRUPTED, SUCCESS, UsageError
-from .options import as_flag, convert_flags
+from .options import as_flag, convert_flags, declared_flags
 from .terminal import Terminal
 
 __all__ = ["main"]
@@ -19,7 +21,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     """Run the command line, by default on ``sys.argv``, and return its exit code."""
     terminal = Terminal()
     try:
-        arguments = make_parser(terminal).parse_args(argv)
+        arguments = _parser(terminal).parse_args(argv)
         terminal.is_quiet = arguments.quiet
         if arguments.command == "batch":
             import_distributed()  # it sets up logging as it is imported, and would undo ours
@@ -37,3 +39,14 @@ def main(argv: Sequence[str] | None = None) -> int:
     except Exception as error:
         code = terminal.tell(error)
     return CLOSED_PIPE if code == SUCCESS and terminal.is_closed else code
+
+
+def _parser(terminal: Terminal) -> ArgumentParser:
+    class Parser(ArgumentParser):
+        def error(self, message: str) -> NoReturn:
+            raise UsageError(f"{message}. See '{self.prog} --help'.")
+
+        def _print_message(self, message: str, file: Any = None) -> None:
+            terminal.say(*message.splitlines())
+
+    return make_parser(Parser, declared_flags())

@@ -1,5 +1,6 @@
 """The flags that stand for options of the reader and the search, each named after its keyword."""
 
+import json
 from argparse import Namespace
 from collections.abc import Mapping
 from typing import Any
@@ -8,6 +9,7 @@ from ..common.options import COUNT, SWITCH, Kind, Option, as_typed
 from ..periodogram.settings import OPTIONS, STAR_OPTIONS
 from ..physics.star import Star
 from ..survey.batch.recipe import KEEP, TIME_LIMIT, Recipe, make_recipe
+from .arguments import FLAGS_COPY, Flags
 from .exits import UsageError
 
 
@@ -30,11 +32,17 @@ READER_FLAGS = {
     "decimal": _text("MARK", "the decimal mark: . or ,"),
     "max_bytes": Option(COUNT, "", "the largest file to accept; by default 1e9"),
 }
-THREADS_FLAG = {"threads": Option(COUNT, "", "by default every core")}
-WORKERS_FLAG = {"workers": Option(COUNT, "", "processes on this machine; by default one a core")}
 BATCH_FLAGS = {"time_limit": TIME_LIMIT, "keep": KEEP}
-TIC_FLAG = {"tic": Option(COUNT, "", "the star's TIC number, if its header has none")}
-_FLAGS = SEARCH_FLAGS | STAR_FLAGS | READER_FLAGS | THREADS_FLAG | WORKERS_FLAG | BATCH_FLAGS | TIC_FLAG
+_GROUPS = {
+    "search": SEARCH_FLAGS,
+    "star": STAR_FLAGS,
+    "reading": READER_FLAGS,
+    "batch": BATCH_FLAGS,
+    "threads": {"threads": Option(COUNT, "", "by default every core")},
+    "workers": {"workers": Option(COUNT, "", "processes on this machine; by default one a core")},
+    "tic": {"tic": Option(COUNT, "", "the star's TIC number, if its header has none")},
+}
+_FLAGS = {name: option for group in _GROUPS.values() for name, option in group.items()}
 _OTHER_NAMES = {"client": "--scheduler", "tag": "--tag", "paper": "--paper", "star": "--star-radius and --star-mass"}
 
 
@@ -46,13 +54,24 @@ def as_flag(keyword: str, value: Any = ...) -> str | None:
     return flag if value is ... or _FLAGS[keyword].kind is SWITCH else f"{flag} {as_typed(value)}"
 
 
-def add_flags(group: Any, flags: Mapping[str, Option]) -> None:
-    for name, option in flags.items():
+def declared_flags() -> dict[str, Flags]:
+    """By group, for `make_parser`."""
+
+    def details(option: Option) -> dict[str, Any]:
         if option.kind is SWITCH:
-            group.add_argument(as_flag(name), action="store_true", default=None, help=option.help)
-        else:
-            default = "" if option.default is None else f"; by default {as_typed(option.default)}"
-            group.add_argument(as_flag(name), metavar=option.kind.placeholder, help=option.help + default)
+            return {"action": "store_true", "default": None, "help": option.help}
+        default = "" if option.default is None else f"; by default {as_typed(option.default)}"
+        return {"metavar": option.kind.placeholder, "help": option.help + default}
+
+    return {
+        title: {str(as_flag(name)): details(option) for name, option in group.items()}
+        for title, group in _GROUPS.items()
+    }
+
+
+def copy_flags() -> None:
+    """Run this after an option or its help has changed. A test fails until then."""
+    FLAGS_COPY.write_text(json.dumps(declared_flags(), indent=2) + "\n")
 
 
 def convert_flags(arguments: Namespace) -> None:

@@ -61,6 +61,12 @@ def megabytes():
     return sizes[0], sum(sizes[1:])
 
 
+def cpu_seconds():
+    """Of this process, and of all that it started."""
+    own = psutil.Process()
+    return np.array([time.process_time(), sum(sum(child.cpu_times()[:2]) for child in own.children(recursive=True))])
+
+
 def kilobytes(files):
     """As the files take it up, in whole blocks."""
     return sum(getattr(status, "st_blocks", status.st_size / 512) for status in map(Path.stat, files)) * 0.512
@@ -120,7 +126,7 @@ def feed(stars, workers):
         client.wait_for_workers(workers)
         client.run(worker.warm_up, recipe.version, recipe.method)
         print(f"{workers} worker processes; files of {kinds[0].stat().st_size / 1000:.0f} kB")
-        print("search    written by  keep         stars  stars/s  caller's CPU ms/star  kB of disk/star")
+        print("search    written by  keep         stars  stars/s  CPU ms/star: caller  cluster  kB of disk/star")
         for ready, shares_disk, keep, count in (
             (outcomes, True, "candidates", stars),
             (outcomes, True, "all", stars),
@@ -132,9 +138,9 @@ def feed(stars, workers):
             for number in range(count):
                 shutil.copy(kinds[number % PLANET_EVERY == 0], inputs / f"star{number:07}.csv")
             client.run(stand_in, ready, shares_disk)
-            start, cpu = time.perf_counter(), time.process_time()
+            start, cpu = time.perf_counter(), cpu_seconds()
             batch = tls_lk.search_batch(inputs, folder / "out", client=client, keep=keep, progress=False, **FEW_PERIODS)
-            seconds, cpu = time.perf_counter() - start, time.process_time() - cpu
+            seconds, cpu = time.perf_counter() - start, 1000 * (cpu_seconds() - cpu) / count
             table = checked_table(batch)
             planets = len(range(0, count, PLANET_EVERY))
             saved = len(list(batch.folder.glob("stars/*.fits")))
@@ -143,7 +149,7 @@ def feed(stars, workers):
             disk = kilobytes(batch.folder.rglob("*"))
             print(
                 f"{'stand-in' if ready else 'real':<10}{'workers' if shares_disk else 'caller':<12}{keep:<11}{count:>7}"
-                f"{count / seconds:>9.0f}{1000 * cpu / count:>22.2f}{disk / count:>17.1f}",
+                f"{count / seconds:>9.0f}{cpu[0]:>21.2f}{cpu[1]:>9.2f}{disk / count:>17.1f}",
                 flush=True,
             )
             shutil.rmtree(inputs)

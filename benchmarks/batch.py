@@ -10,7 +10,7 @@ the proportional set size (resident size outside Linux) of this process, the sch
 With --feed the stars are trivial. Each is a CSV file of ten days, and one in twenty has a planet. Even the smallest
 real search takes tens of milliseconds, so on the workers a stand-in reads the file and gives the result that a real
 search of that file gave beforehand. All else is real: the scheduler and the workers are separate processes, and every
-file is written and flushed to the disk. The time is that of the whole call on a running cluster, from listing the
+file is written as usual. The time is that of the whole call on a running cluster, from listing the
 folder to the finished table. A last run searches for real, as a check on the calling process's share.
 """
 

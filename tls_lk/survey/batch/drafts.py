@@ -42,14 +42,15 @@ def write_draft(folder: Path, entry: Entry, outcome: Outcome) -> Path:
     else:
         digest, written = "", []
         if outcome.saved_search:
-            _create(search_of(draft), outcome.saved_search)
+            _create(search_of(draft), outcome.saved_search, is_flushed=True)
             digest, written = hashlib.sha256(outcome.saved_search).hexdigest(), stamp(search_of(draft))
         record = Success(entry.fingerprint, digest, written, outcome.summary, list(outcome.warnings))
-    _create(draft, encode(record))
+    # Waiting for the disk takes milliseconds, and a record that a power cut spoils only has its star searched again.
+    _create(draft, encode(record), is_flushed=False)
     return draft
 
 
-def _create(path: Path, content: bytes) -> None:
+def _create(path: Path, content: bytes, is_flushed: bool) -> None:
     """With the owner and the permissions that the calling process would give it, or not at all."""
     folder, stream = path.parent.stat(), path.open("xb")
     try:
@@ -60,8 +61,9 @@ def _create(path: Path, content: bytes) -> None:
             if (own.st_mode ^ folder.st_mode) & 0o666:
                 path.chmod(folder.st_mode & 0o666)
             stream.write(content)
-            stream.flush()
-            os.fsync(stream.fileno())
+            if is_flushed:
+                stream.flush()
+                os.fsync(stream.fileno())
     except OSError:
         path.unlink(missing_ok=True)
         raise

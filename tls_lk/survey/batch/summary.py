@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from ...io.result_table import Field, ResultTable, make_table, write_rows
-from ...io.table import FIELDS, candidate_table, star_columns
+from ...io.table import FIELDS, LATER_FIELDS, candidate_table, star_columns
 from ...search.snapshot import Snapshot
 from ...vetting.check import BINARY, FALSE_ALARM, PLANET, SINGLE, VARIABILITY
 
@@ -15,10 +15,8 @@ Row = dict[str, Any]
 
 _ORDER = (PLANET, SINGLE, BINARY, VARIABILITY, FALSE_ALARM, NOTHING, FAILED, PENDING)
 _COLUMNS = [field.name for field in FIELDS]
-_FIELDS = (
-    FIELDS[0],
-    Field("status", str, "found, nothing found, failed or pending"),
-    *(field._replace(optional=field.kind is not str) for field in FIELDS[1:]),
+_STATUS = Field("status", str, "found, nothing found, failed or pending")
+_OF_THE_RUN = (
     Field("reason", str, "Why the star failed, or why its search stopped"),
     Field("warnings", str, "What the reader and the search warned of"),
     Field("source", str, "The light curve's file"),
@@ -67,10 +65,17 @@ def ranked(rows: Iterable[Row]) -> list[Row]:
 
 
 def stars_table(rows: Iterable[Row], *extra: Field) -> ResultTable:
-    fields = (*_FIELDS, *extra)
+    fields = _fields(extra)
     blank = dict.fromkeys(field.name for field in fields)
     return make_table(fields, [blank | row for row in rows])
 
 
 def write_stars_csv(rows: Iterable[Row], path: Path, *extra: Field) -> None:
-    write_rows((*_FIELDS, *extra), rows, path)
+    write_rows(_fields(extra), rows, path)
+
+
+def _fields(extra: Iterable[Field]) -> list[Field]:
+    """Programs may count on the places of release 1.0.0's columns, so later ones come last."""
+    label, *others = (field._replace(optional=field.kind is not str) for field in FIELDS)
+    first, later = others[: -len(LATER_FIELDS)], others[-len(LATER_FIELDS) :]
+    return [label, _STATUS, *first, *_OF_THE_RUN, *extra, *later]

@@ -9,10 +9,11 @@ from numpy.typing import NDArray
 Floats = NDArray[np.float64]
 Float32s = NDArray[np.float32]
 Integers = NDArray[np.int64]
+Words = NDArray[np.int32]
 Booleans = NDArray[np.bool_]
 
-# Told a run of the grid's rows, the durations scanned, and the gain and epoch at each row and duration.
-Observer = Callable[[slice, Floats, Float32s, Callable[[Integers], Floats]], None]
+# From periods and durations, the log of the odds that a cell has before its Δχ² / 2 is added.
+LogOdds = Callable[[Floats, Floats], Floats]
 
 
 class Series(NamedTuple):

@@ -5,10 +5,10 @@ from functools import partial
 
 import numpy as np
 
-from .arrays import Cells, Floats, Grid, Observer, Series
+from .arrays import Cells, Floats, Grid, LogOdds, Series
+from .bank import LEAST_WEIGHT
 from .jit import kernel
 from .noise import NoiseCurve
-from .scan import LEAST_WEIGHT
 from .shapes import Shape, exposed
 from .tasks import Progress, Task, run_tasks
 
@@ -30,7 +30,7 @@ def search_exact(
     least_depth: float,
     threads: int = 1,
     progress: Progress | None = None,
-    observer: Observer | None = None,
+    log_odds: LogOdds | None = None,
     noise: NoiseCurve | None = None,
 ) -> Cells:
     """The best cell at each period."""
@@ -62,11 +62,10 @@ def search_exact(
     for row, cells in enumerate(tried):
         gains, depths, durations, epochs = np.array(sorted(cells)).T
         trusted = gains if noise is None else gains / noise.at(durations) ** 2
-        top = trusted.size - 1 - int(trusted[::-1].argmax())
+        scores = trusted if log_odds is None else trusted + 2 * log_odds(grid.period[row], durations)
+        top = scores.size - 1 - int(scores[::-1].argmax())
         best.gain[row], best.depth[row] = trusted[top], depths[top]
         best.duration[row], best.epoch[row] = durations[top], epochs[top]
-        if observer:
-            observer(slice(row, row + 1), durations, gains[None].astype(np.float32), epochs.take)
     return best
 
 

@@ -7,41 +7,50 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .arrays import Cells, Floats, Grid, Integers, Observer, Series
-from .bank import STEPS_PER_OCTAVE, Bank, bin_width, make_bank
-from .fold import Binned, bin_series
+from .arrays import Cells, Float32s, Floats, Grid, Integers, LogOdds, Series
+from .bank import COARSE, NARROWEST_BINS, SCAN_TAPS, STEPS_PER_OCTAVE, Bank, bin_width, make_bank
+from .binning import Binned, bin_series, covered_stretches
+from .fold import STRIP
 from .noise import NoiseCurve
+from .polish import Limits, window_bins
 from .shapes import Shape
-from .sweep import Run, Scanned, longest_reach, make_scratch, sweep
+from .sharing import Sharing, make_fold, plan_sharing
+from .sweep import Run, sweep
 from .tasks import Progress, Task, run_tasks
 
 # Costs are counted in additions of one bin to another.
-_SCAN_COST = 8.0  # per bin of a profile
-_PERIOD_COST = 4000.0
-_RUN_COST = 1.5e8  # some tens of milliseconds
-_MOST_PERIODS_IN_RUN = 8192
+_SCAN_COST = 16.0  # per bin of a coarse profile
+_PERIOD_COST = 6000.0
+_RUN_COST = 8e7  # some milliseconds
+_USUAL_WINDOW = 1.5 * STRIP  # fine bins that the polish folds, in noise
+_LONGEST_GAP = 2.0  # periods; the rows in a longer one are left out
+_ODDS_PARTS = 8  # of a band, within each of which the odds of a duration are taken to be the same
 
 
 class _Band(NamedTuple):
     rows: slice
     bin_size: float
+    covered: Floats
+    coarse: Sharing
+    fine: Sharing
     cost: float
 
 
 class _Prepared(NamedTuple):
-    binned: Binned
+    band: _Band
+    coarse: Binned
+    fine: Binned
     bank: Bank
-    bin_size: float
+    limits: Limits
     origin: float  # the time at which row 0 starts
     unit: float
-    total: float
 
 
 def estimate_cost(series: Series, grid: Grid) -> tuple[float, float]:
     """The additions that a search takes, and the bytes of its largest band."""
-    bands = _bands(series.span, series.typical_exposure, grid)
+    bands = _bands(series, series.typical_exposure, grid)
     bins = max((series.span + 4 * grid.period[band.rows.stop - 1]) / band.bin_size for band in bands)
-    return sum(band.cost for band in bands), 48 * bins
+    return sum(band.cost for band in bands), 24 * bins
 
 
 def search_fast(
@@ -51,92 +60,78 @@ def search_fast(
     least_depth: float,
     threads: int = 1,
     progress: Progress | None = None,
-    observer: Observer | None = None,
+    log_odds: LogOdds | None = None,
     noise: NoiseCurve | None = None,
 ) -> Cells:
     """The best cell at each period, judged against any `noise`. How the work is cut up never depends on `threads`."""
     best = Cells.empty(grid.period.size)
     exposure = series.typical_exposure
-    bands = _bands(series.span, exposure, grid)
+    bands = _bands(series, exposure, grid)
     whole_cost = sum(band.cost for band in bands)
     unit = float(np.mean(series.weight) ** -0.5)
+    limits = Limits(float(series.time.size), least_depth / unit)
 
     def tasks() -> Iterator[Task]:
         for band in bands:
-            part = grid.part(band.rows)
+            part, bin_size = grid.part(band.rows), band.bin_size
             bank = make_bank(shape, part.shortest.min(), part.longest.max(), exposure, noise)
-            count = part.period.size
-            pieces = min(count, int(max(band.cost / _RUN_COST, count / _MOST_PERIODS_IN_RUN)) + 1)
-            edges = band.rows.start + np.arange(pieces + 1) * count // pieces
-            cuts = [slice(*pair) for pair in pairwise(edges)]
-            span = series.span / band.bin_size
-            runs = [_plan_run(grid.part(rows), band.bin_size, exposure, bank, span) for rows in cuts]
-            padding = max(longest_reach(run, bank, span) for run in runs)
-            binned = bin_series(series, band.bin_size, padding, unit)
-            origin = series.time[0] + (binned.centre - padding) * band.bin_size
-            prepared = _Prepared(binned, bank, band.bin_size, origin, unit, float(series.time.size))
-            for rows, run in zip(cuts, runs, strict=True):
-                work = partial(_sweep_run, prepared, run, rows, least_depth, best.part(rows), observer)
-                yield work, band.cost / pieces / whole_cost
+            origin = int(series.span / 2 / (COARSE * bin_size))
+            coarse = bin_series(series, band.covered, COARSE * bin_size, origin, 2 * band.coarse.reach, unit)
+            fine = bin_series(series, band.covered, bin_size, COARSE * origin, 2 * band.fine.reach, unit)
+            prepared = _Prepared(band, coarse, fine, bank, limits, series.time[0] + COARSE * origin * bin_size, unit)
+            bonus, count = _bonus(part, bank, log_odds), part.period.size
+            pieces = min(count, int(band.cost / _RUN_COST) + 1)
+            for first, stop in pairwise(np.arange(pieces + 1) * count // pieces):
+                rows = slice(band.rows.start + first, band.rows.start + stop)
+                parts = np.arange(first, stop) * len(bonus) // count
+                run = _plan_run(grid.part(rows), bin_size, exposure, bank, parts, bonus)
+                yield partial(_sweep_run, prepared, run, best.part(rows)), band.cost / pieces / whole_cost
 
     run_tasks(tasks(), threads, progress)
     np.clip(best.duration, grid.shortest, grid.longest, out=best.duration)
     return best
 
 
-def _bands(span: float, exposure: float, grid: Grid) -> list[_Band]:
+def _bands(series: Series, exposure: float, grid: Grid) -> list[_Band]:
     """Runs of periods within a factor of two, which share one bin size."""
     bands, start = [], 0
+    covered = covered_stretches(series, _LONGEST_GAP * grid.period[0])
     while start < grid.period.size:
         rows = slice(start, int(np.searchsorted(grid.period, 2 * grid.period[start])))
+        is_gap = covered[1:, 0] - covered[:-1, 1] > _LONGEST_GAP * grid.period[start]
+        covered = np.column_stack([covered[np.append(True, is_gap), 0], covered[np.append(is_gap, True), 1]])
         bin_size = bin_width(grid.shortest[rows].min(), exposure)
-        periods = grid.period[rows] / bin_size
-        block_rows, _ = _sharing(periods, span / bin_size)
-        folds = (span / bin_size + periods.mean()) * min(2 / block_rows, 1)
-        cost = periods.size * (folds + _SCAN_COST * periods.mean() + _PERIOD_COST)
-        bands.append(_Band(rows, bin_size, float(cost)))
+        periods, widest = grid.period[rows] / bin_size, (grid.longest[rows].max() + exposure) / bin_size
+        octave = int(np.log2(max(widest / NARROWEST_BINS, 1)) + 1e-9)
+        coarse = plan_sharing(periods / COARSE, covered / (COARSE * bin_size), float(SCAN_TAPS << octave))
+        longest_window = window_bins(1.05 * widest + 1, max(octave - 1, 0)) + STRIP
+        fine = plan_sharing(periods, covered / bin_size, longest_window, _USUAL_WINDOW)
+        cost = coarse.cost + fine.cost + periods.size * (_SCAN_COST * periods.mean() / COARSE + _PERIOD_COST)
+        bands.append(_Band(rows, bin_size, covered, coarse, fine, float(cost)))
         start = rows.stop
     return bands
 
 
-def _sharing(periods: Floats, span: float) -> tuple[int, float]:
-    """Rows to a block, and the width of a group of periods in bins.
-
-    A group 2/m bins wide puts no row of an m-row block more than half a bin out of place. Summing the
-    blocks and shifting them cost the same, and so least in all, when a group holds m periods.
-    """
-    if periods.size < 2 or periods[-1] == periods[0]:
-        return 1, 0.0
-    step = (periods[-1] - periods[0]) / (periods.size - 1)
-    block_rows = int(min(np.sqrt(2 / step), span / periods[0], periods.size))
-    if block_rows > 4:
-        block_rows = round(block_rows / 4) * 4  # rows are added four at a time
-    return (block_rows, 2 / block_rows) if block_rows >= 4 else (1, 0.0)
+def _bonus(grid: Grid, bank: Bank, log_odds: LogOdds | None) -> Float32s:
+    if log_odds is None:
+        return np.zeros((1, bank.duration.size), np.float32)
+    middles = (2 * np.arange(_ODDS_PARTS) + 1) * grid.period.size // (2 * _ODDS_PARTS)
+    bonus = 2 * log_odds(grid.period[middles, None], bank.duration)
+    return (bonus - bonus.min()).astype(np.float32)
 
 
-def _plan_run(grid: Grid, bin_size: float, exposure: float, bank: Bank, span: float) -> Run:
+def _plan_run(grid: Grid, bin_size: float, exposure: float, bank: Bank, parts: Integers, bonus: Float32s) -> Run:
     def step_of(duration: Floats) -> Integers:
         steps = STEPS_PER_OCTAVE * np.log2((duration + exposure) / (bank.duration[0] + exposure))
         return np.minimum(np.rint(steps).astype(np.int64), bank.duration.size - 1)
 
-    periods = grid.period / bin_size
-    return Run(periods, step_of(grid.shortest), step_of(grid.longest), *_sharing(periods, span))
+    return Run(grid.period / bin_size, step_of(grid.shortest), step_of(grid.longest), parts, bonus)
 
 
-def _sweep_run(
-    band: _Prepared, run: Run, rows: slice, least_depth: float, best: Cells, observer: Observer | None
-) -> None:
-    bank = band.bank
-    scanned = Scanned(*np.zeros((2, run.period.size, bank.duration.size // 2), np.float32))
-    scratch = make_scratch(run, bank, band.binned.last - band.binned.first + 1)
-    baseline = bank.scan_mean / np.float32(band.total)
-    sweep(band.binned, bank, baseline, band.total, least_depth / band.unit, run, scratch, scanned, best)
-    best.depth[:] *= band.unit
-    best.epoch[:] = band.origin + best.epoch * band.bin_size
-    if observer:
-
-        def epochs(columns: Integers) -> Floats:
-            centres = scanned.centre[np.arange(columns.size), columns].astype(np.float64)
-            return band.origin + centres * band.bin_size
-
-        observer(rows, bank.duration[1::2], scanned.gain, epochs)
+def _sweep_run(prepared: _Prepared, run: Run, best: Cells) -> None:
+    band, bank, levels = prepared.band, prepared.bank, prepared.bank.duration.size // STEPS_PER_OCTAVE
+    coarse = make_fold(prepared.coarse, band.coarse, run.period[0] / COARSE, band.coarse.reach, levels)
+    fine = make_fold(prepared.fine, band.fine, run.period[0], band.fine.overhang, levels)
+    sweep(coarse, fine, bank, prepared.limits, run, best)
+    best.depth[:] *= prepared.unit
+    best.epoch[:] = prepared.origin + best.epoch * band.bin_size

@@ -8,7 +8,6 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
-from numba.core.caching import FunctionCache
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -21,7 +20,8 @@ _OPTIONS: dict[str, Any] = {
     "fastmath": {"reassoc", "contract", "nsz", "arcp"},
     "no_cfunc_wrapper": True,
 }
-_NO_PYTHON: dict[str, Any] = {"no_cpython_wrapper": True}
+# A call would copy every array of a bundle to the stack, which costs more than the shorter subkernels do.
+_INLINED: dict[str, Any] = {"no_cpython_wrapper": True, "forceinline": True}
 
 
 @functools.cache
@@ -30,21 +30,17 @@ def engine_digest() -> str:
     return hashlib.sha256(b"".join(source.read_bytes() for source in sources)).hexdigest()
 
 
-class _EngineCache(FunctionCache):
-    """numba watches only a kernel's own file, but a kernel holds the code of all that it calls in the engine."""
-
-    def _index_key(self, *arguments: Any) -> tuple[Any, ...]:
-        return (*super()._index_key(*arguments), engine_digest())
-
-
 def kernel(function: Function) -> Function:
     """A function that Python calls: compiled on first use, and cached where anything is writable."""
+    # numba watches only a kernel's own file, but a kernel holds the code of all that it calls in the engine. It names
+    # the cache after the function, so this also keeps it from reading another release's, whose types may be gone.
+    function.__qualname__ += f"_{engine_digest()[:12]}"
     compiled = numba.njit(**_OPTIONS)(function)
     with contextlib.suppress(RuntimeError):
-        compiled._cache = _EngineCache(function)
+        compiled.enable_caching()
     return cast(Function, compiled)
 
 
 def subkernel(function: Function) -> Function:
     """A function that only kernels call; it is cached as part of them."""
-    return cast(Function, numba.njit(**_OPTIONS, **_NO_PYTHON)(function))
+    return cast(Function, numba.njit(**_OPTIONS, **_INLINED)(function))

@@ -24,8 +24,8 @@ class PeriodScan:
     def spectrum(self) -> Spectrum:
         return make_spectrum(self.cells.gain, self.flat_chi2, self.oversampling)
 
-    def cell(self, row: int, cells: Cells | None = None) -> Ephemeris:
-        cells = cells or self.cells
+    def cell(self, row: int) -> Ephemeris:
+        cells = self.cells
         return Ephemeris(float(self.grid.period[row]), float(cells.epoch[row]), float(cells.duration[row]))
 
     def peak_near(self, period: float, reach: int = 2) -> int | None:

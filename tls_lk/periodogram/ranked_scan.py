@@ -1,4 +1,4 @@
-"""A scan that also ranks every cell, in a light curve that may be filtered anew for each band of periods."""
+"""A scan for the cells with the best odds, in a light curve that may be filtered anew for each band of periods."""
 
 from collections.abc import Callable, Sequence
 from itertools import pairwise
@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..engine.arrays import Cells, Grid, Series
+from ..engine.arrays import Cells, Floats, Grid, Series
 from ..engine.fit import Fit
 from ..engine.noise import NoiseCurve
 from ..engine.tasks import Progress
@@ -30,7 +30,7 @@ class Band(NamedTuple):
 
 class RankedScan(NamedTuple):
     scan: PeriodScan
-    best: Cells  # each period's highest-scoring cell; its `gain` is the score
+    scores: Floats  # of each period's cell
     bands: list[Band]
 
     def band_at(self, period: float) -> Band:
@@ -63,7 +63,7 @@ def scan_and_rank(
         part = grid.part(slice(first, stop))
         durations = grid.part(slice(min(first, grid.period.size - 1), max(stop, first + 1)))
         noise = NoiseCurve.measure(calm, durations.shortest.min(), durations.longest.max())
-        bands.append(Band(start, series, ranker := Ranker(part.period, prior, noise)))
+        bands.append(Band(start, series, Ranker(prior, noise)))
 
         def report(share: float, first: int = first, stop: int = stop) -> None:
             if progress:
@@ -71,9 +71,10 @@ def scan_and_rank(
 
         if stop > first:
             shape, least_depth = settings.template._shape, settings.minimum_depth
-            cells.append(method.search(series, part, shape, least_depth, threads, report, ranker.observe, noise))
+            cells.append(method.search(series, part, shape, least_depth, threads, report, prior.log_odds, noise))
     scan = PeriodScan(grid, _joined(cells), whole.chi2, oversampling_of(grid, whole, settings))
-    return RankedScan(scan, _joined([band.ranker.cells for band in bands]), bands)
+    scores = scan.cells.gain / 2 + prior.log_odds(grid.period, scan.cells.duration)
+    return RankedScan(scan, np.where(scan.cells.gain > 0, scores, -np.inf), bands)
 
 
 def _joined(parts: list[Cells]) -> Cells:

@@ -5,13 +5,12 @@ prior is even in log period and follows the star's density in duration, and the 
 independent epochs and periods that compete at that period and duration.
 """
 
-from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 from scipy.special import log_ndtr
 
-from ..engine.arrays import Cells, Float32s, Floats, Integers
+from ..engine.arrays import Floats
 from ..engine.noise import Noise, NoiseCurve
 from ..engine.orbit import crossing_time
 
@@ -40,22 +39,12 @@ class Prior(NamedTuple):
         return np.asarray(np.interp(log_ratio, _LOG_RATIOS, self.log_duration_prior) - trials)
 
 
-class Ranker:
-    """Keeps each period's highest-scoring cell while a search runs; its `gain` is the score."""
-
-    def __init__(self, period: Floats, prior: Prior, noise: NoiseCurve) -> None:
-        self.period, self.prior, self.noise = period, prior, noise
-        self.cells = Cells.empty(period.size)
+class Ranker(NamedTuple):
+    prior: Prior
+    noise: NoiseCurve
 
     def score(self, gain: Floats | float, period: Floats | float, duration: Floats | float) -> Floats:
         return gain / (2 * self.noise.at(duration) ** 2) + self.prior.log_odds(period, duration)
-
-    def observe(self, rows: slice, durations: Floats, gains: Float32s, epochs: Callable[[Integers], Floats]) -> None:
-        scores = self.score(gains.astype(np.float64), self.period[rows, None], durations)
-        scores[gains == 0] = -np.inf
-        columns = scores.argmax(axis=1)
-        self.cells.gain[rows] = scores[np.arange(columns.size), columns]
-        self.cells.duration[rows], self.cells.epoch[rows] = durations[columns], epochs(columns)
 
 
 def significance(gain: float, noise: Noise) -> float:

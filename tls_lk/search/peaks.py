@@ -27,7 +27,7 @@ _SEEN = 3.0  # S/N of one event
 
 def periodic_peaks(settings: Settings, ranked: RankedScan, longest_period: float) -> Iterator[Fit]:
     """The highest-scoring peaks, best first. Each is refitted, as binning and the grid blur their order."""
-    shape, scores, scan = settings.template._shape, ranked.best.gain, ranked.scan
+    shape, scores, scan = settings.template._shape, ranked.scores, ranked.scan
     scores = scores[: np.searchsorted(scan.grid.period, longest_period, "right")]
     if scores.size == 0:
         return
@@ -40,7 +40,7 @@ def periodic_peaks(settings: Settings, ranked: RankedScan, longest_period: float
     def fitter_at(period: float) -> Fitter:
         return fitters[id(ranked.band_at(period))]
 
-    cells = [scan.cell(row, ranked.best) for row in peaks if scores[row] > least]
+    cells = [scan.cell(row) for row in peaks if scores[row] > least]
     fits = [fitter_at(c.period).refine(shape, c, (c.duration / _STRETCH, c.duration * _STRETCH)) for c in cells]
     span, periods = ranked.bands[-1].series.span, scan.grid.period
     longest = settings.maximum_period or (span if settings.period is None else periods[-1])

@@ -6,6 +6,7 @@ import numpy as np
 
 from .arrays import Floats, Series
 from .boxes import BoxFilter
+from .order import median
 
 _CLIP = 3.5  # sigma
 _VARIANCE_KEPT = 0.99389  # of a normal distribution clipped there
@@ -23,12 +24,12 @@ def robust_scatter(values: Floats) -> float:
     if values.size == 0:
         return 0.0
     squares = values * values
-    variance = float(np.median(squares[:: squares.size // 20_000 + 1])) / _MEDIAN_SQUARE
+    variance = float(median(squares[:: squares.size // 20_000 + 1])) / _MEDIAN_SQUARE
     if variance == 0:  # most values are equal, as in rounded or noiseless data
         return float(np.sqrt(squares.mean()))
     for _ in range(2):
         kept = squares < _CLIP**2 * variance
-        variance = float(np.sum(squares * kept)) / np.count_nonzero(kept) / _VARIANCE_KEPT
+        variance = float(squares @ kept) / np.count_nonzero(kept) / _VARIANCE_KEPT
     return float(np.sqrt(variance))
 
 
@@ -51,7 +52,7 @@ class NoiseMeter:
         self._exposure = series.typical_exposure
         # A point stands for its share of the cadence, however short its exposure.
         steps = np.diff(series.time, prepend=-np.inf)
-        cadence = min(float(np.median(steps[:: steps.size // 2000 + 1])), _LONGEST_CADENCE)
+        cadence = min(float(median(steps[:: steps.size // 2000 + 1])), _LONGEST_CADENCE)
         self._observed = np.cumsum(np.minimum(steps, np.maximum(series.exposure, cadence)))
 
     def deviations(self, duration: float) -> Floats:

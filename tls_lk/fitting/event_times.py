@@ -7,9 +7,9 @@ import numpy as np
 from scipy.special import softmax
 
 from ..engine.arrays import Ephemeris, Floats, Integers, Series
-from ..engine.fit import first_after
 from ..engine.jit import kernel
 from ..engine.noise import robust_scatter
+from ..engine.order import first_after
 from ..engine.shapes import Shape, exposed
 
 _KNOTS = np.array([0.04, 0.35, 1.0])  # shifts, in durations, at which the star's share is worked out exactly

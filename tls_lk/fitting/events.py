@@ -5,8 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from ..engine.arrays import Booleans, Cells, Floats, Integers, Series
-from ..engine.fit import Fit, first_after
+from ..engine.fit import Fit
 from ..engine.jit import kernel
+from ..engine.order import first_after
 
 
 class Events(NamedTuple):

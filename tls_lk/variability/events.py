@@ -10,10 +10,10 @@ from typing import NamedTuple
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
-from scipy.linalg import toeplitz
 from scipy.ndimage import maximum_filter1d
 
 from ..engine.arrays import Float32s, Floats
+from ..engine.order import median
 
 STRONG = 4.5  # S/N; normal noise reaches it about once in ten seasons
 _WEAK_FLARE = 3.5  # S/N that counts on a star known to flare
@@ -49,8 +49,11 @@ class _Shape(NamedTuple):
 
 
 @lru_cache(maxsize=16)
-def _bank(longest: int) -> tuple[list[_Shape], Float32s]:
-    """Each shape's extent and, in a column, its flux from `reach` slots before its own to as many after."""
+def _bank(longest: int) -> tuple[list[_Shape], Float32s, Floats]:
+    """Each shape's extent and, in a column, its flux from `reach` slots before its own to as many after.
+
+    Its overlaps with itself at each lag, both ways, give its norm under any row of Q.
+    """
     reach = max(longest // 2 + 1, round(3 * _DECAYS[-1]))
     since = np.arange(-reach, reach + 1.0)
     shapes: list[tuple[_Shape, Floats]] = []
@@ -73,7 +76,9 @@ def _bank(longest: int) -> tuple[list[_Shape], Float32s]:
             shapes.append((_Shape(Kind.DROP, 1, 1, decay), -fading))
     step = (np.sign(since + 0.5) * np.cos(np.pi / 2 * (since + 0.5) / (reach + 1)) ** 2).astype(np.float64)
     shapes += [(_Shape(Kind.STEP, 2, 2), sign * step) for sign in (-1, 1)]
-    return [shape for shape, _ in shapes], np.array([flux for _, flux in shapes], np.float32).T
+    overlaps = np.array([np.correlate(flux, flux, "full")[since.size - 1 :] for _, flux in shapes])
+    overlaps[:, 1:] *= 2
+    return [shape for shape, _ in shapes], np.array([flux for _, flux in shapes], np.float32).T, overlaps
 
 
 def _widths(longest: int, step: float) -> set[int]:
@@ -84,22 +89,22 @@ def find_events(
     response: Floats, kernel: Floats, step: float, allowed: frozenset[Kind], is_flaring: bool
 ) -> list[Event]:
     """The events that stand clear of stronger ones' echoes. Once those are masked, a further call finds more."""
-    shapes, bank = _bank(max(round(_LONGEST_DIP / step), BRIEF + 1))
+    shapes, bank, overlaps = _bank(max(round(_LONGEST_DIP / step), BRIEF + 1))
     width, memory, known = len(bank), kernel.size // 2, np.flatnonzero(response)
     if known.size < width:
         return []
-    unit = max(float(np.median(np.abs(response[known]))), 1e-8 * float(np.abs(response).max()))
-    padded = np.pad(response / unit, width // 2).astype(np.float32)
-    snr = bank.T @ np.ascontiguousarray(sliding_window_view(padded, width)).T
-    row = np.pad(kernel[memory:], (0, width))[:width] / kernel[memory]
-    snr /= np.sqrt(np.abs(np.sum(bank * (toeplitz(row) @ bank), axis=0)) + 1e-30)[:, None].astype(np.float32)
+    unit = max(float(median(np.abs(response[known]))), 1e-8 * float(np.abs(response).max()))
+    padded, row = np.zeros(response.size + width - 1, np.float32), np.zeros(2 * width)
+    padded[width // 2 : width // 2 + response.size] = response / unit
+    row[: min(memory + 1, width)] = kernel[memory : memory + width] / kernel[memory]
+    norms = np.sqrt(np.abs(overlaps @ row[:width]) + 1e-30).astype(np.float32)
+    snr = (bank / norms).T @ np.ascontiguousarray(sliding_window_view(padded, response.size))
     # The model's noise is swollen by the events not yet masked, so the data's own scatter counts, within reason.
-    scatter = np.median(np.abs(snr[:, known[:: known.size // 1500 + 1]]), axis=1)
+    scatter = median(np.abs(snr.take(known[:: known.size // 1500 + 1], axis=1)))
     scatter = np.clip(scatter, 0.5, None) / np.float32(0.6745)
     doubted = [shape.kind in (Kind.DROP, Kind.STEP) for shape in shapes]
-    spike_scale = unit * float(scatter[0])
-    snr /= scatter[:, None]
-    snr[[shape.kind not in allowed for shape in shapes]] = 0
+    spikes = response / (unit * float(scatter[0]))
+    snr *= ([shape.kind in allowed for shape in shapes] / scatter)[:, None]
     if is_flaring:
         is_flare = [shape.kind is Kind.FLARE and shape.decay > 0 for shape in shapes]
         snr[is_flare] = np.where(
@@ -122,7 +127,7 @@ def find_events(
                 own, offset = np.unravel_index(drops.argmax(), drops.shape)
                 (kind, before, after, decay), slot = shapes[is_drop[own]], near.start + int(offset)
         if kind is Kind.DIP:
-            place, spike = _worst_slot(response / spike_scale, row, slot - before - 1, slot + after + 1)
+            place, spike = _worst_slot(spikes, row, slot - before - 1, slot + after + 1)
             if abs(spike) > best[slot]:
                 kind, slot, before, after = Kind.FLARE if spike > 0 else Kind.SPIKE, place, 0, 1
         if kind is Kind.DIP:  # its width is known only roughly
@@ -139,8 +144,9 @@ def find_events(
 def _worst_slot(response: Floats, row: Floats, start: int, stop: int) -> tuple[int, float]:
     """The slot that stands out most, and its S/N. Beside a gap that is more than the match of a spike shows."""
     slots = np.arange(max(start - _NEIGHBOURS, 0), min(stop + _NEIGHBOURS, response.size))
-    precision, is_missing = toeplitz(np.pad(row, (0, slots.size))[: slots.size]), response[slots] == 0
-    links = precision[is_missing]
-    lost = np.sum(links * np.linalg.solve(links[:, is_missing] + 1e-6 * np.eye(len(links)), links), axis=0)
+    is_missing, lost = response[slots] == 0, 0.0
+    if is_missing.any():
+        links = row[np.abs(slots[is_missing, None] - slots)]
+        lost = (links * np.linalg.solve(links[:, is_missing] + 1e-6 * np.eye(len(links)), links)).sum(axis=0)
     snr = response[slots] / np.sqrt(np.maximum(1 - lost, 0.02)) * ((slots >= start) & (slots < stop))
     return int(slots[np.abs(snr).argmax()]), float(snr[np.abs(snr).argmax()])

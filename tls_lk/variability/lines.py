@@ -8,6 +8,7 @@ import numpy as np
 from scipy.fft import irfft, next_fast_len, rfft
 
 from ..engine.arrays import Floats, Series
+from ..engine.order import median
 
 _BIN = 10 / 1440  # days
 _MOST_BINS = 2_000_000
@@ -39,7 +40,7 @@ def steady_part(series: Series, periods: tuple[float, ...], cuts_all: bool) -> F
     for _ in range(_ROUNDS):
         spectrum = rfft(signal - taken)
         power = spectrum.real**2 + spectrum.imag**2
-        usual = np.median(power[: middles.size * block].reshape(-1, block), axis=1) / np.log(2)
+        usual = median(power[: middles.size * block].reshape(-1, block)) / np.log(2)
         height = power / (np.interp(np.arange(power.size), middles, usual) + 1e-300)
         excess = (1 - np.sqrt(_HEIGHT / np.maximum(height, _HEIGHT))) * cuts_all
         excess[is_harmonic & (height > _HARMONIC_HEIGHT)] = 1.0

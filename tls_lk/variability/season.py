@@ -8,6 +8,7 @@ from scipy.ndimage import label, maximum_filter1d, uniform_filter1d
 
 from ..engine.arrays import Booleans, Floats, Integers
 from ..engine.noise import robust_scatter
+from ..engine.order import median, quantile
 from .autoregression import learn_reflections, prediction_filter
 from .eclipses import Eclipses, find_eclipses
 from .events import STRONG, Event, Kind, find_events
@@ -66,7 +67,7 @@ class Season:
         `depth` is that of any eclipses still in view.
         """
         slots, reflections = self.slots, np.zeros(0)
-        averager = slots.averager(self.weight * ~left_out * (self.weight > _POOR_WEIGHT * np.median(self.weight)))
+        averager = slots.averager(self.weight * ~left_out * (self.weight > _POOR_WEIGHT * median(self.weight)))
         means = averager.mean(self.change)
         lags = max(int(LONGEST_MEMORY / slots.step), 1)
         rng = np.random.default_rng(_DITHER_SEED)
@@ -126,7 +127,7 @@ class Season:
             return ()
         inside, averager = slots.touched(points), slots.averager(self.weight)
         excess = (averager.mean(self.change) - learnt.filled) * averager.present * inside
-        limit = 2 * STRONG * np.median(np.abs(np.diff(learnt.filled)[learnt.known[1:]])) if learnt.known.any() else 0
+        limit = 2 * STRONG * median(np.abs(np.diff(learnt.filled)[learnt.known[1:]])) if learnt.known[1:].any() else 0
         return tuple(event for event in flares if excess[event.start : event.stop].max() > limit)
 
     def removed(self, events: tuple[Event, ...], kinds: tuple[Kind, ...] = _REMOVED) -> Booleans:
@@ -135,13 +136,13 @@ class Season:
     def make_filter(self, learnt: Learnt, lags: int, usable: Booleans) -> Filter:
         taps, averager = prediction_filter(learnt.reflections[:lags]), self.slots.averager(self.weight * usable)
         gain = np.abs(np.fft.rfft(taps, _FREQUENCIES)) ** 2
-        white_gain = float(np.quantile(gain, 1 - _WHITE_QUANTILE))
+        white_gain = float(quantile(gain, 1 - _WHITE_QUANTILE))
         is_slow = np.fft.rfftfreq(_FREQUENCIES, self.slots.step) < 0.5 / TYPICAL_DURATION
         if gain[is_slow].max() > _FLATTENED * white_gain and gain.min() > _RESOLVED * white_gain:
             # Someone has flattened the curve. What that took from the noise, it took from the transits too.
             covariance = np.fft.irfft(1 / np.where(is_slow, np.minimum(gain, white_gain), gain))[: taps.size]
             taps = np.append(1.0, solve_toeplitz(covariance[:-1], -covariance[1:]))
-            white_gain = float(np.quantile(np.abs(np.fft.rfft(taps, _FREQUENCIES)) ** 2, 1 - _WHITE_QUANTILE))
+            white_gain = float(quantile(np.abs(np.fft.rfft(taps, _FREQUENCIES)) ** 2, 1 - _WHITE_QUANTILE))
         return Filter(self.slots, averager, Precision(taps, learnt.edges, averager.present), white_gain)
 
     def noise(self, learnt: Learnt, star: Filter) -> tuple[Floats, float]:
@@ -154,7 +155,7 @@ class Season:
         if known.sum() < 3:
             return self.weight, share
         slot_weight = np.bincount(slots.slot, self.weight, slots.size)
-        typical = np.median(slot_weight[known])
+        typical = median(slot_weight[known])
         deviation = response * np.sqrt(slot_weight / typical)
         white_variance = max(robust_scatter(deviation[known]) ** 2 / (float(taps @ taps) * star.white_gain), 1e-18)
         window = max(round(_NOISE_WINDOW / slots.step), 10 * width)

@@ -71,9 +71,11 @@ def text_lines(stream: IO[bytes], head: bytes) -> Iterator[str]:
         raise ValueError("it is a spreadsheet or a zip archive. Save the sheet as CSV, or unpack the archive.")
     if BINARY_OR_MARKUP.search(head[:8192].decode(encoding, "replace")):
         raise ValueError("it is HTML, XML, JSON or a binary file other than FITS. Export it as CSV, ECSV or FITS.")
-    text = io.TextIOWrapper(stream, encoding, "replace")
-    while line := text.readline(MAX_LINE_LENGTH + 1):
-        if len(line) > MAX_LINE_LENGTH:
-            raise ValueError(f"it has a line longer than {MAX_LINE_LENGTH:,} characters. Give each point its own line.")
-        # pandas would end a cell at a NUL, and so shorten a number.
-        yield line.strip("\ufeff\n\x1a").replace("\0", "\ufffd")
+    with io.TextIOWrapper(stream, encoding, "replace") as text:
+        while line := text.readline(MAX_LINE_LENGTH + 1):
+            if len(line) > MAX_LINE_LENGTH:
+                raise ValueError(
+                    f"it has a line longer than {MAX_LINE_LENGTH:,} characters. Give each point its own line."
+                )
+            # pandas would end a cell at a NUL, and so shorten a number.
+            yield line.strip("\ufeff\n\x1a").replace("\0", "\ufffd")

@@ -1,4 +1,4 @@
-"""Every Python block in the README and the manual runs, top to bottom on each page."""
+"""Every Python block in the README and the manual runs, top to bottom on each page, with no warning of ours."""
 
 import re
 from pathlib import Path
@@ -21,6 +21,7 @@ def test_the_main_pages_have_examples():
     assert {"README.md", "index.md", "searching.md"} <= {page.name for page in PAGES}
 
 
+@pytest.mark.filterwarnings("error::tls_lk.TLSWarning")
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_examples_run(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)

@@ -145,7 +145,7 @@ class Session:
 
     @property
     def flattened(self) -> LightCurve:
-        """The light curve detrended around every detection: the input's rows, with ``trend`` and ``flare`` columns."""
+        """The input's rows detrended around every detection, with the columns ``trend``, ``flare`` and ``glitch``."""
         return views.light_curve(self._observations, self._state)
 
     def get_transit_mask(self, index: int = -1) -> np.ndarray:

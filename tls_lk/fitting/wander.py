@@ -94,7 +94,7 @@ def _log_evidences(times: Times, frequencies: tuple[float, ...], jitters: Floats
     error = np.hypot(times.error, jitters[:, None])
     columns = np.column_stack([_design(times.number, frequencies), times.lateness])
     # With the times as a last column, the triangle's last corner is the length of the residual.
-    diagonal = np.abs(np.linalg.qr(columns / error[..., None], mode="r").diagonal(axis1=1, axis2=2))
+    diagonal = np.abs(np.diagonal(np.linalg.qr(columns / error[..., None], mode="r"), axis1=1, axis2=2))
     volume = np.log(np.maximum(diagonal[:, :-1], 1e-12)).sum(axis=1)
     return np.asarray(-(diagonal[:, -1] ** 2) / 2 - np.log(error).sum(axis=1) - volume)
 

@@ -1,7 +1,7 @@
 """Throughput, scaling, memory and disk of `search_batch`; and how many stars a second one batch can feed.
 
     python benchmarks/batch.py [--stars 1000] [--one-worker-stars 300] [--early 100]
-    python benchmarks/batch.py --feed [--stars 5000] [--workers 6]
+    python benchmarks/batch.py --feed [--stars 3000] [--workers 6]
 
 Each star is a CSV file of 80 days at 29.4 minutes with spots and red noise; one in five has a planet. The search has
 its default options. Rates leave out start-up. Scaling compares one worker and two on the same first stars. Memory is
@@ -11,7 +11,7 @@ With --feed the stars are trivial. Each is a CSV file of ten days, and one in tw
 real search takes tens of milliseconds, so on the workers a stand-in reads the file and gives the result that a real
 search of that file gave beforehand. All else is real: the scheduler and the workers are separate processes, and every
 file is written as usual. The time is that of the whole call on a running cluster, from listing the
-folder to the finished table. A last run searches for real, as a check on the calling process's share.
+folder to the finished table. Where the caller writes, there are a fifth as many stars. A last run searches for real.
 """
 
 import argparse
@@ -189,7 +189,7 @@ def main():
     parser.add_argument("--feed", action="store_true", help="measure how many trivial stars a second a batch can feed")
     parser.add_argument("--workers", type=int, default=6, help="for --feed; more than cores, as they wait for the disk")
     arguments = parser.parse_args()
-    stars = arguments.stars or (5000 if arguments.feed else 1000)
+    stars = arguments.stars or (3000 if arguments.feed else 1000)
     few, early = min(arguments.one_worker_stars, stars), min(arguments.early, stars)
     if few < 2 * WORKERS or early < 1:
         parser.error(f"each run needs at least {2 * WORKERS} stars, and --early at least 1")

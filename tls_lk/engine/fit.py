@@ -10,7 +10,6 @@ from .newton import DEPTH, GAIN, LEVEL_SUM, SUMS, TRIAL_SIZE, Problem, climb, cu
 from .shapes import Shape
 
 _LONGEST_DUTY_CYCLE = 0.5
-_LONGEST_SHARE = 0.25  # of the data; a longer dip is a trend
 _DEEPEST = 1.0  # a dip can take no more than all the light
 _SYMMETRIC = np.array([[0, 1, 3, 6], [1, 2, 4, 7], [3, 4, 5, 8], [6, 7, 8, 9]])  # from a lower triangle
 
@@ -83,7 +82,7 @@ class Fitter:
     def refine(self, shape: Shape, start: Ephemeris, durations: tuple[float, float] | None = None) -> Fit:
         """The nearest best fit, with its duration within `durations` or a factor of three of the start's."""
         shortest, longest = durations or (start.duration / 3, start.duration * 3)
-        longest = min(longest, _LONGEST_DUTY_CYCLE * start.period, max(_LONGEST_SHARE * self.series.span, shortest))
+        longest = min(longest, _LONGEST_DUTY_CYCLE * start.period)
         series, problem, trial = self._start(shape, start)
         climb(series, shape, problem, float(shortest), float(longest), trial, np.empty((3, TRIAL_SIZE)))
         return _result(shape, problem, trial, start.wander)

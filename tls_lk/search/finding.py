@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import takewhile
 
 import numpy as np
 
@@ -13,8 +14,10 @@ from ..fitting.lone_event import stands_alone
 from ..periodogram.chain_scan import best_chain
 from ..periodogram.false_alarm import SIGNIFICANT_BELOW
 from ..periodogram.ranked_scan import RankedScan
+from ..variability.lines import FEWEST_CYCLES
 from ..vetting.check import BINARY, FALSE_ALARM, PLANET, SINGLE, VARIABILITY
 from ..vetting.checks import odd_even_depths
+from ..vetting.evidence import FEW_EVENTS
 from .cleaning import TooFewPoints, covered, star_model
 from .describing import likelier_ephemeris
 from .detection import Detection, EngineRun
@@ -27,19 +30,23 @@ from .examination import (
     follow_chain,
     refit,
     true_fraction,
+    widened,
     with_timing,
 )
-from .leftovers import absorb, lone_false_alarms, seen_from
+from .leftovers import NARROW, absorb, lone_false_alarms, seen_from
 from .pairs import inner_planet, overlapping, told_apart, with_companions
-from .passes import best_periodic, run_pass, significant_single
+from .passes import best_periodic, rival_through, run_pass, significant_single
 from .state import State
 from .system import planet_periods
 from .waves import wave_left
 
 _MOST_ABSORBED = 6  # in one round: leftovers of earlier signals, and rhythms of the star
+_ABSORBED_PER_MISS = 2  # fewer for each false alarm in a row, as there is ever less hope of a planet
 _LIKE_DIP = 0.2  # of a signal's χ²
 _MOST_PARTS = 3.3  # a chain's period, over that of a strict signal which catches some of its events
 _SAME_PERIOD = 0.05
+_CLEAR_EVENT = 6.0  # S/N from which one of two events could vouch for the other
+_RUNAWAY = 3.0  # times the duration of the peak that a fit started from
 
 
 def find_next(
@@ -47,7 +54,8 @@ def find_next(
 ) -> State:
     """The state with one more detection, or else with a reason to stop."""
     settings = state.settings
-    for _ in range(_MOST_ABSORBED + 1):
+    misses = len(list(takewhile(lambda old: old.candidate.verdict == FALSE_ALARM, reversed(state.detections))))
+    for _ in range(max(_MOST_ABSORBED - _ABSORBED_PER_MISS * misses, 0) + 1):
         cleaning = state.cleaning()
         try:
             ranked = run_pass(observations, settings, cleaning, threads, progress)
@@ -56,6 +64,7 @@ def find_next(
             periodic, (_, probability) = best_periodic(settings, ranked)
             if periodic and probability < SIGNIFICANT_BELOW:
                 detection = _follow_up(examiner, (peak := periodic.ephemeris), key, state)
+                detection = _better_paired(examiner, ranked, peak, detection, state) or detection
             elif wave := wave_left(ranked.bands[-1].series, cleaning):
                 detection = examine(examiner._replace(fixed="both"), (peak := wave), key)
             elif single := significant_single(settings, ranked, star_model(observations, cleaning)):
@@ -72,8 +81,12 @@ def find_next(
                 detection = _hidden_planet(examiner, ranked, key, detection) or detection
         except TooFewPoints:
             return replace(state, stop_reason="Too few points are left to search.", last_pass=None)
-        if detection.candidate.verdict == FALSE_ALARM and not _covers(detection, peak, observations):
-            detection = replace(detection, hidden=(*detection.hidden, peak))  # or the next pass would meet it again
+        if detection.candidate.verdict == FALSE_ALARM:
+            if _is_a_rhythm(detection, peak, ranked, state):
+                rhythms = (*state.detrending.rhythms, peak.period)
+                state = replace(state, detrending=state.detrending._replace(rhythms=rhythms))
+                continue
+            detection = replace(detection, hidden=_false_alarm_masks(detection, peak, observations))
         if (absorbed := absorb(state, detection, observations)) is None:
             break
         state = absorbed
@@ -82,6 +95,36 @@ def find_next(
             reason = "What is left is the star's own variability and glitches, or belongs to signals already found."
             return replace(state, stop_reason=reason, last_pass=source)
     return replace(state, detections=(*state.detections, detection), stop_reason=None, last_pass=None)
+
+
+def _better_paired(
+    examiner: Examiner, ranked: RankedScan, peak: Ephemeris, failed: Detection, state: State
+) -> Detection | None:
+    """A real transit may have been paired with a glitch. Before it is masked as a false alarm, try its next partner."""
+    candidate = failed.candidate
+    if candidate.verdict != FALSE_ALARM or not 1 < candidate.distinct_transit_count <= FEW_EVENTS:
+        return None
+    strongest = candidate.snr_pink_per_transit.argmax()
+    if candidate.snr_pink_per_transit[strongest] < _CLEAR_EVENT:
+        return None
+    moment = examiner.observations.photometry.clock.days(candidate.transit_times[strongest])
+    rival = rival_through(examiner.source.settings, ranked, peak, moment)
+    detection = rival and _follow_up(examiner, rival.ephemeris, failed.key, state)
+    return detection if detection and detection.candidate.verdict == PLANET else None
+
+
+def _is_a_rhythm(detection: Detection, peak: Ephemeris, ranked: RankedScan, state: State) -> bool:
+    """Broad dips in many cycles that are gone once the star is learnt without them. Masks would cut the star up."""
+    is_broad = peak.duration > NARROW * peak.period and ranked.bands[-1].series.span > FEWEST_CYCLES * peak.period
+    is_new = not np.isclose(state.detrending.rhythms, peak.period, rtol=1e-3).any()
+    return state.detrending.is_learnt and is_broad and is_new and not detection.candidate.is_significant
+
+
+def _false_alarm_masks(detection: Detection, peak: Ephemeris, observations: Observations) -> tuple[Ephemeris, ...]:
+    """The peak must go, or the next pass would meet it again. A fit that found nothing there may have run anywhere."""
+    if not detection.candidate.is_significant and detection.fit.ephemeris.duration > _RUNAWAY * peak.duration:
+        return (widened(peak, _RUNAWAY),)
+    return detection.hidden if _covers(detection, peak, observations) else (*detection.hidden, peak)
 
 
 def _covers(detection: Detection, peak: Ephemeris, observations: Observations) -> bool:

@@ -17,7 +17,7 @@ from .state import State
 
 _NEAR = 1.25  # the earlier signal's durations, from its middle
 _MOST_HARMONIC = 8
-_NARROW = 0.08  # of the period: a feature of the star this sharp is better masked than taken for waves
+NARROW = 0.08  # of the period: a feature of the star this sharp is better masked than taken for waves
 _STUBBORN_DURATIONS = 1.5  # the mask of such a feature takes its flanks too, or they would be found next
 _UNLIKELY = 0.2  # the chance, for unrelated events, of all lying that near
 _MOSTLY = 0.75  # of a signal's χ²
@@ -26,7 +26,15 @@ _MUCH, _ANY = 0.4, 0.05  # of a signal's χ² under another's mask: a later sign
 
 def absorb(state: State, new: Detection, observations: Observations) -> State | None:
     """The state in which `new` is masked as part of something known already; None if it is a signal of its own."""
+    span, detrending = float(np.ptp(observations.photometry.time)), state.detrending
+    verdict, ephemeris = new.candidate.verdict, new.fit.safe_ephemeris
+
+    def is_among(periods: tuple[float, ...]) -> bool:
+        return any(_whole_ratio(ephemeris._replace(period=old), ephemeris, span) == 1 for old in periods)
+
     if earlier := duplicated(state.detections, new, observations):
+        if not new.hidden and is_among(earlier.rhythms):  # taking out its harmonics has not been enough
+            new = replace(new, hidden=(widened(ephemeris, _STUBBORN_DURATIONS),), rhythms=())
         merged = replace(earlier, hidden=earlier.hidden + new.hidden, rhythms=earlier.rhythms + new.rhythms)
         is_same_orbit = np.isclose(earlier.fit.ephemeris.period, new.fit.ephemeris.period, rtol=1e-3)
         is_untouched = (
@@ -35,17 +43,15 @@ def absorb(state: State, new: Detection, observations: Observations) -> State | 
         if is_same_orbit and is_untouched and new.candidate.snr_pink > earlier.candidate.snr_pink:
             merged = replace(new, key=earlier.key, hidden=merged.hidden)  # the first had caught only a part of it
         return state.with_detection(merged)
-    span, detrending = float(np.ptp(observations.photometry.time)), state.detrending
     # Such as the secondary eclipse of a planet that the user has masked.
     if new.hidden and any(_whole_ratio(mask, new.fit.ephemeris, span) == 1 for mask in state.masked):
         return replace(state, masked=state.masked + new.hidden)
-    verdict, ephemeris = new.candidate.verdict, new.fit.safe_ephemeris
     # The star is reported once, as its variability. Only a user who turned its model off has it listed, once.
     is_reported = detrending.is_learnt or any(other.candidate.verdict == VARIABILITY for other in state.detections)
-    is_stubborn = any(_whole_ratio(ephemeris._replace(period=old), ephemeris, span) == 1 for old in detrending.rhythms)
+    is_stubborn = is_among(detrending.rhythms)
     is_doubtful = verdict == FALSE_ALARM or new.candidate.snr_pink < SURELY_REAL
     if (verdict == VARIABILITY and is_reported) or (is_stubborn and is_doubtful):
-        if new.rhythms and not (is_stubborn and ephemeris.duration < _NARROW * ephemeris.period):
+        if new.rhythms and not (is_stubborn and ephemeris.duration < NARROW * ephemeris.period):
             return replace(state, detrending=detrending._replace(rhythms=detrending.rhythms + new.rhythms))
         return replace(state, set_aside=(*state.set_aside, widened(ephemeris, _STUBBORN_DURATIONS)))
     # A closer look can dissolve a peak altogether, and then there is nothing to show.
@@ -99,12 +105,15 @@ def seen_from(state: State, detection: Detection, clock: Clock) -> Cleaning:
     place = keys.index(detection.key) if detection.key in keys else len(keys)
     centres, signal = clock.days(detection.candidate.transit_times), detection.candidate.snr_per_transit**2
 
+    def spares(masks: tuple[Ephemeris, ...], share: float) -> bool:
+        across = np.any([mask.covers(centres, detection.fit.ephemeris.duration) for mask in masks], axis=0)
+        return bool(np.sum(across * signal) <= share * signal.sum())
+
     def stays(position: int, other: Detection) -> bool:
-        is_false = other.candidate.verdict in (FALSE_ALARM, VARIABILITY)
-        across = np.any([mask.covers(centres, detection.fit.ephemeris.duration) for mask in other.hidden], axis=0)
-        return (position < place and not is_false) or np.sum(across * signal) <= (
-            _ANY if is_false else _MUCH
-        ) * signal.sum()
+        if other.candidate.verdict in (FALSE_ALARM, VARIABILITY):
+            return spares(other.hidden, _ANY)
+        return position < place or spares(other.hidden, _MUCH)
 
     others = tuple(other for position, other in enumerate(state.detections) if stays(position, other))
-    return replace(state, detections=others).cleaning(without=detection)
+    set_aside = tuple(mask for mask in state.set_aside if spares((mask,), _MUCH))
+    return replace(state, detections=others, set_aside=set_aside).cleaning(without=detection)

@@ -15,7 +15,7 @@ _MOST_BINS = 2_000_000
 _HEIGHT = 7.0  # times the mean power around it; noise exceeds this at one frequency in a thousand
 _HARMONIC_HEIGHT = 3.0  # a known rhythm's lines above this go altogether
 _HARMONIC_WIDTH = 1.5  # in units of the frequency resolution
-_FEWEST_CYCLES = 15  # with fewer, the harmonics cover too much of the spectrum
+FEWEST_CYCLES = 15  # with fewer, the harmonics cover too much of the spectrum
 _WAVE_HARMONICS, _CLEAR_WAVE = 3, 100.0  # fitted in time, if they gain this much χ² for each unit of reduced χ²
 _CONTINUUM = 1.0  # cycles a day over which the noise's power is measured
 _ROUNDS = 6  # gaps spread each line, so that one cut never takes all of it
@@ -28,7 +28,7 @@ def steady_part(series: Series, periods: tuple[float, ...], cuts_all: bool) -> F
     length = next_fast_len(int(1.3 * bins[-1]) + 64, real=True)
     frequency, weight = np.fft.rfftfreq(length, size), np.bincount(bins, series.weight, length)
     is_harmonic = np.zeros(frequency.size, bool)
-    for period in (period for period in periods if _FEWEST_CYCLES * period < series.span):
+    for period in (period for period in periods if FEWEST_CYCLES * period < series.span):
         cycles = frequency * period
         is_harmonic |= np.abs(cycles - np.maximum(np.rint(cycles), 1)) < _HARMONIC_WIDTH * period / series.span
     waves = np.zeros(bins.size)

@@ -94,29 +94,44 @@ def score(stars, _):
     print(f"{sum(seconds):.0f} core-seconds; the slowest, {cases[np.argmax(seconds)].name}, took {max(seconds):.0f}")
 
 
+def without_signals(case):
+    """Its light curve less the transits of any planets found, the right way up and upside down."""
+    found = search(case) if case.entry["kind"] == "planets" else tls_lk.Search(case.light_curve())
+    kept = np.ones(case.time.size, bool)
+    for candidate in (candidate for candidate in found.candidates if candidate.verdict == PLANET):
+        period, reach = candidate.period.value, candidate.duration.value
+        kept &= np.abs((case.time - candidate.transit_time.jd + period / 2) % period - period / 2) > reach
+    flares = np.asarray(found.flattened["flare"])[kept]
+    case = case._replace(time=case.time[kept], flux=case.flux[kept], error=case.error[kept])
+    return case, sky_stars.inverted(case, flares)
+
+
 def nulls(case, repeats):
     """The outcomes of scrambled copies, every second one upside down."""
-    flares = np.asarray(tls_lk.Search(case.light_curve()).flattened["flare"])
-    versions = case, sky_stars.inverted(case, flares)
-    repeats = repeats if sky_stars.is_short(case) else repeats // 4
+    versions = without_signals(case)
     return [outcome(sky_stars.scrambled(versions[number % 2], number))[0] for number in range(repeats)]
 
 
 def noise(stars, repeats):
-    cases = sorted((c for c in stars if c.entry["kind"] in sky_stars.PLANETLESS), key=lambda c: -np.ptp(c.time))
+    """Few planetless stars have four years of data, so the hosts that do join them."""
+    cases = [
+        case
+        for case in stars
+        if case.entry["kind"] in sky_stars.PLANETLESS
+        or (sky_stars.has_four_years(case) and case.entry["kind"] == "planets")
+    ]
+    cases.sort(key=lambda case: -np.ptp(case.time))
     outcomes = in_parallel(partial(nulls, repeats=repeats), cases, chunksize=1)
     by_name = dict(zip((case.name for case in cases), outcomes, strict=True))
-    groups = [*halves(cases), ("all", cases), ("four years", [c for c in cases if not sky_stars.is_short(c)])]
-    groups += [(kind, [c for c in cases if c.entry["kind"] == kind]) for kind in sky_stars.PLANETLESS]
+    (RESULTS / "sky_noise.json").write_text(json.dumps(by_name))
+    groups = [*halves(cases), ("all", cases), ("four years", [c for c in cases if sky_stars.has_four_years(c)])]
+    groups += [(kind, [c for c in cases if c.entry["kind"] == kind]) for kind in (*sky_stars.PLANETLESS, "planets")]
     for title, chosen in groups:
         searches = [rows for case in chosen for rows in by_name[case.name]]
         print(title)
-        print(
-            "  any period below 1 %     ", share(any(r[1] < np.inf and r[2] < 0.01 for r in rows) for rows in searches)
-        )
+        print("  any period below 1 %     ", share(any(r[1] < np.inf and r[2] < 0.01 for r in s) for s in searches))
         for verdict in (PLANET, BINARY, SINGLE):
             print(f"  {verdict:25}", share(any(row[0] == verdict for row in rows) for rows in searches))
-    (RESULTS / "sky_noise.json").write_text(json.dumps(by_name))
 
 
 def depth_ratios(case, repeats):
@@ -145,6 +160,7 @@ if __name__ == "__main__":
     parser.add_argument("experiment", choices=["score", "noise", "depths"])
     parser.add_argument("--tuning", action="store_true")
     parser.add_argument("--short", action="store_true", help="leave out light curves of over 100 days")
+    parser.add_argument("--four-years", action="store_true", help="only those of the whole Kepler mission")
     parser.add_argument("--repeats", type=int, default=8)
     arguments = parser.parse_args()
     RESULTS.mkdir(exist_ok=True)
@@ -152,5 +168,6 @@ if __name__ == "__main__":
         case for case in sky_stars.load(arguments.folder) if sky_stars.is_for_tuning(case) or not arguments.tuning
     ]
     chosen = [case for case in chosen if sky_stars.is_short(case) or not arguments.short]
+    chosen = [case for case in chosen if sky_stars.has_four_years(case) or not arguments.four_years]
     tls_lk.simulate(spots=0.01).search_transits(threads=1, progress=False)  # compile before the workers start
     {"score": score, "noise": noise, "depths": depths}[arguments.experiment](chosen, arguments.repeats)

@@ -45,6 +45,10 @@ def is_short(case):
     return np.ptp(case.time) <= SHORT_SPAN
 
 
+def has_four_years(case):
+    return case.entry["mission"] == "Kepler" and np.ptp(case.time) > 1400
+
+
 def is_for_tuning(case):
     """Thresholds are set on this half of the stars, chosen by name alone."""
     return zlib.crc32(case.entry["id"].encode()) % 2 == 0

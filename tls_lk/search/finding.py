@@ -17,7 +17,6 @@ from ..periodogram.ranked_scan import RankedScan
 from ..variability.lines import FEWEST_CYCLES
 from ..vetting.check import BINARY, FALSE_ALARM, PLANET, SINGLE, VARIABILITY
 from ..vetting.checks import odd_even_depths
-from ..vetting.evidence import FEW_EVENTS
 from .cleaning import TooFewPoints, covered, star_model
 from .describing import likelier_ephemeris
 from .detection import Detection, EngineRun
@@ -35,7 +34,7 @@ from .examination import (
 )
 from .leftovers import NARROW, absorb, lone_false_alarms, seen_from
 from .pairs import inner_planet, overlapping, told_apart, with_companions
-from .passes import best_periodic, rival_through, run_pass, significant_single
+from .passes import best_periodic, run_pass, significant_single
 from .state import State
 from .system import planet_periods
 from .waves import wave_left
@@ -45,7 +44,6 @@ _ABSORBED_PER_MISS = 2  # fewer for each false alarm in a row, as there is ever 
 _LIKE_DIP = 0.2  # of a signal's χ²
 _MOST_PARTS = 3.3  # a chain's period, over that of a strict signal which catches some of its events
 _SAME_PERIOD = 0.05
-_CLEAR_EVENT = 6.0  # S/N from which one of two events could vouch for the other
 _RUNAWAY = 3.0  # times the duration of the peak that a fit started from
 
 
@@ -64,7 +62,6 @@ def find_next(
             periodic, (_, probability) = best_periodic(settings, ranked)
             if periodic and probability < SIGNIFICANT_BELOW:
                 detection = _follow_up(examiner, (peak := periodic.ephemeris), key, state)
-                detection = _better_paired(examiner, ranked, peak, detection, state) or detection
             elif wave := wave_left(ranked.bands[-1].series, cleaning):
                 detection = examine(examiner._replace(fixed="both"), (peak := wave), key)
             elif single := significant_single(settings, ranked, star_model(observations, cleaning)):
@@ -95,22 +92,6 @@ def find_next(
             reason = "What is left is the star's own variability and glitches, or belongs to signals already found."
             return replace(state, stop_reason=reason, last_pass=source)
     return replace(state, detections=(*state.detections, detection), stop_reason=None, last_pass=None)
-
-
-def _better_paired(
-    examiner: Examiner, ranked: RankedScan, peak: Ephemeris, failed: Detection, state: State
-) -> Detection | None:
-    """A real transit may have been paired with a glitch. Before it is masked as a false alarm, try its next partner."""
-    candidate = failed.candidate
-    if candidate.verdict != FALSE_ALARM or not 1 < candidate.distinct_transit_count <= FEW_EVENTS:
-        return None
-    strongest = candidate.snr_pink_per_transit.argmax()
-    if candidate.snr_pink_per_transit[strongest] < _CLEAR_EVENT:
-        return None
-    moment = examiner.observations.photometry.clock.days(candidate.transit_times[strongest])
-    rival = rival_through(examiner.source.settings, ranked, peak, moment)
-    detection = rival and _follow_up(examiner, rival.ephemeris, failed.key, state)
-    return detection if detection and detection.candidate.verdict == PLANET else None
 
 
 def _is_a_rhythm(detection: Detection, peak: Ephemeris, ranked: RankedScan, state: State) -> bool:

@@ -7,7 +7,7 @@ import numpy as np
 
 from ..data.observations import Observations
 from ..data.photometry import FEWEST_POINTS
-from ..engine.arrays import Ephemeris, Floats, Series
+from ..engine.arrays import Series
 from ..engine.fit import Fit
 from ..engine.noise import NoiseMeter
 from ..engine.tasks import Progress
@@ -89,17 +89,6 @@ def best_periodic(settings: Settings, ranked: RankedScan) -> tuple[Fit | None, S
         if not is_lifted:
             break
     return best, most
-
-
-def rival_through(settings: Settings, ranked: RankedScan, tried: Ephemeris, moment: Floats) -> Fit | None:
-    """The best other significant peak that has an event across the tried one at this moment."""
-    for fit in islice(periodic_peaks(settings, ranked, np.inf), _MOST_TRIED):
-        ratio = max(fit.ephemeris.period / tried.period, tried.period / fit.ephemeris.period)
-        is_other = abs(ratio / round(ratio) - 1) * tried.period > tried.duration
-        is_other &= fit.ephemeris.covers(moment, tried.duration).all()
-        if is_other and surprise_of(fit, settings, ranked).probability < SIGNIFICANT_BELOW:
-            return fit
-    return None
 
 
 def _has_a_deep_dip(fit: Fit, ranked: RankedScan) -> bool:

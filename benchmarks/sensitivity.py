@@ -121,7 +121,7 @@ if __name__ == "__main__":
     arguments = parser.parse_args()
     peers = {} if arguments.tuning else stored_scores()
     if not peers and not arguments.tuning:
-        raise SystemExit("Run benchmarks/sensitivity_peers.py first.")
+        print("Run benchmarks/sensitivity_peers.py first to have the peers in the table.")
     for name in [arguments.only] if arguments.only else MINIMUM_PERIOD:
         report(name, TUNING_SEED if arguments.tuning else REPORT_SEED, peers)
         if name == "paper":

@@ -1,16 +1,19 @@
 """The whole call against the peers, warm, in one run on the same cores.
 
-    python benchmarks/speed.py [--only k2 tess1] [--no-bls]
+    python benchmarks/speed.py [--only k2 tess1] [--no-bls] [--release ../release]
 
 tls_lk and transitleastsquares run with their defaults, which give the same periods and range of
 durations. astropy's BLS gets those periods and durations band by band, and gerbls the same ranges. Both run
-on one core, as they ship, and return no statistics. On the three long workloads astropy's BLS is timed on
+on one core, as they ship, and return no statistics; they and any other checkout are set against one core of ours.
+On the three long workloads astropy's BLS is timed on
 every 20th period and scaled up, since its cost is the same for neighbouring periods.
 """
 
 import argparse
 import contextlib
 import os
+import subprocess
+import sys
 import time
 import warnings
 
@@ -31,6 +34,16 @@ def seconds(function, budget=2.0):
         result = function()
         times.append(time.perf_counter() - start)
     return float(np.median(times)), result
+
+
+def own_seconds(workload, threads):
+    lc = lk.LightCurve(time=workload.time, flux=workload.flux, flux_err=workload.flux_err)
+    return seconds(lambda: lc.to_tls_periodogram(threads=threads, progress=False))
+
+
+def release_seconds(name, checkout):
+    command = [sys.executable, __file__, "--alone", "--only", name]
+    return float(subprocess.check_output(command, env=os.environ | {"PYTHONPATH": checkout}))
 
 
 def peer(workload):
@@ -82,26 +95,32 @@ if __name__ == "__main__":
     parser = argparse.ArgumentParser()
     parser.add_argument("--only", nargs="+", choices=WORKLOADS, default=list(WORKLOADS))
     parser.add_argument("--no-bls", action="store_true")
+    parser.add_argument("--release", help="another checkout")
+    parser.add_argument("--alone", action="store_true", help="print only our seconds on one core")
     arguments = parser.parse_args()
     warnings.simplefilter("ignore")
-    warm_up = WORKLOADS["tess1"]()
+    own_seconds(warm_up := WORKLOADS["tess1"](), 1)
+    if arguments.alone:
+        print(own_seconds(WORKLOADS[arguments.only[0]](), 1)[0])
+        sys.exit()
     for threads in (1, None):  # the peer's workers start from whatever this process has compiled
         lk.LightCurve(time=warm_up.time, flux=warm_up.flux).to_tls_periodogram(threads=threads)
         peer(warm_up)
     ratios = []
     for name in arguments.only:
         workload = WORKLOADS[name]()
-        lc = lk.LightCurve(time=workload.time, flux=workload.flux, flux_err=workload.flux_err)
-        ours, pg = seconds(lambda lc=lc: lc.to_tls_periodogram(progress=False))
+        (ours, pg), (one_core, _) = own_seconds(workload, None), own_seconds(workload, 1)
         theirs, result = seconds(lambda workload=workload: peer(workload), 3.0)
         for found in (pg.candidate.period.value, result.period):
             assert abs(found / workload.period - 1) < 0.01, f"{name}: found {found}"
         ratios.append(theirs / ours)
         line = f"{name:12} {pg.period.size:,} periods (peer {len(result.periods):,}): tls_lk {ours:.3f} s, "
-        line += f"transitleastsquares {theirs:.2f} s ({ratios[-1]:.0f}x)"
+        line += f"transitleastsquares {theirs:.2f} s ({ratios[-1]:.0f}x); on one core {one_core:.3f} s"
+        if arguments.release:
+            line += f", the release {release_seconds(name, arguments.release) / one_core:.2g}x"
         for label, timer in () if arguments.no_bls else (("astropy BLS", astropy_seconds), ("gerbls", gerbls_seconds)):
             other = timer(workload, pg.period.value)
-            line += f", {label} {other:.3f} s ({other / ours:.2g}x)"
+            line += f", {label} {other:.3f} s ({other / one_core:.2g}x)"
         print(line, flush=True)
     print(f"Geometric mean against transitleastsquares: {np.exp(np.mean(np.log(ratios))):.0f}x")
 

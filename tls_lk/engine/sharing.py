@@ -10,6 +10,7 @@ from .fold import STRIP, Fold, Profile
 
 # Costs are counted in additions of one bin to another.
 _ROW_COST = 12.0  # of finding where a row starts
+_FEWEST_BLOCK_ROWS = 2
 _LEVEL_MARGIN = 3 * STRIP  # past a level's bins, for the last strip of the next and the last lanes of a scan
 
 
@@ -36,7 +37,7 @@ def plan_sharing(periods: Floats, covered: Floats, overhang: float, window: floa
         return direct
     step = float(periods[-1] - periods[0]) / (periods.size - 1)
     block_rows = int(min(np.sqrt(2 * shifted / (step * length)), rows / len(covered) + 1, periods.size))
-    if block_rows < 2:
+    if block_rows < _FEWEST_BLOCK_ROWS:
         return direct
     drift = ((span / 2 + longest) / periods[0] + 2) * 2 / block_rows  # of the farthest block, across a group
     summed = rows * (length + drift / 2 + STRIP / 2) * (step * block_rows / 2 + 1 / periods.size)

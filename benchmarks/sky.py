@@ -30,10 +30,13 @@ def search(case, **options):
 
 
 def outcome(case):
-    """Each detection's verdict, period and false-alarm probability, and the core-seconds that the search took."""
+    """Each detection's verdict, period, false-alarm probability and events, and the search's core-seconds."""
     start = time.process_time()
     candidates = search(case).candidates
-    rows = [(c.verdict, np.inf if c.period is None else c.period.value, c.false_alarm_probability) for c in candidates]
+    rows = [
+        (c.verdict, np.inf if c.period is None else c.period.value, c.false_alarm_probability, c.distinct_transit_count)
+        for c in candidates
+    ]
     return rows, time.process_time() - start
 
 
@@ -130,6 +133,7 @@ def noise(stars, repeats):
         searches = [rows for case in chosen for rows in by_name[case.name]]
         print(title)
         print("  any period below 1 %     ", share(any(r[1] < np.inf and r[2] < 0.01 for r in s) for s in searches))
+        print("  with over three events   ", share(any(r[3] > 3 and r[2] < 0.01 for r in s) for s in searches))
         for verdict in (PLANET, BINARY, SINGLE):
             print(f"  {verdict:25}", share(any(row[0] == verdict for row in rows) for rows in searches))
 

@@ -32,6 +32,7 @@ _LONE_FAULT_DURATIONS = 2.0  # or its wings come back as a second false alarm
 _WIDEST_MASK = 0.35  # of the period, so that two eclipses still leave something to search
 _MOST_REFITS = 3
 _SETTLED, _SETTLED_SHARE = 3.0, 0.01  # Δχ² that new times must bring, and as a share of the signal's
+_WAVE_LIKE = 0.18  # of the period; dips this broad that may wander would follow the troughs of any unsteady wave
 _FRACTIONS = (2, 3, 5)
 _SURE_EXTRA_EVENTS = 6.0  # S/N
 
@@ -85,6 +86,8 @@ def with_timing(examiner: Examiner, examined: Examined) -> Examined:
     measurement, observations = examined.joint.measurement, examiner.observations
     fit, template = measurement.fit, examiner.source.settings.template._shape
     if examiner.fixed or fit.gain <= 0 or measurement.events.observed.sum() < 3:
+        return examined
+    if fit.ephemeris.duration > _WAVE_LIKE * fit.ephemeris.period:
         return examined
     light = light_of(observations.photometry, examined.star)
     filtered = filtered_series(observations, examiner.cleaning, examined.star)

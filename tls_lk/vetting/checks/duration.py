@@ -4,7 +4,7 @@ import numpy as np
 
 from ...engine.orbit import JUPITER_RADIUS, transit_duration
 from ...physics.star import density_margin, is_known
-from ..check import BINARY, FALSE_ALARM, Outcome
+from ..check import BINARY, FALSE_ALARM, VARIABILITY, Outcome
 from ..evidence import SURELY_REAL, Evidence
 
 NAME = "duration"
@@ -31,6 +31,9 @@ def judge(evidence: Evidence) -> Outcome | None:
     plain = evidence.measurement.template_fit
     at_least = max(duration - 2 * error, plain.ephemeris.duration - 2 * evidence.red_factor * plain.errors.duration)
     ratio, whose = duration / central, "this star" if is_known(star) else "an ordinary star"
+    if duration > _LONGEST_DUTY_CYCLE * fit.ephemeris.period and fit.depth < evidence.star.residual.std():
+        message = "The dip fills much of its period and is slight beside the star's own changes, like a pulsation."
+        return Outcome(ratio, longest, False, message, VARIABILITY)
     if evidence.is_periodic and at_least / central > longest:
         message = f"The dip lasts {ratio:.1f} times as long as a central transit, too long for an orbit around {whose}."
         return Outcome(ratio, longest, False, message, BINARY if evidence.snr > SURELY_REAL else FALSE_ALARM)

@@ -68,14 +68,12 @@ def make_bank(shape: Shape, shortest: float, longest: float, exposure: float, no
     edges = (np.arange(SCAN_TAPS + 1) - SCAN_TAPS / 2 - _SCAN_OFFSETS[:, None]) * (size * bin_size)[:, None, None]
     placed = _binned(shape, edges, duration[scanned], float(np.hypot(exposure, COARSE * bin_size)))
     placed[::SCANS_PER_OCTAVE, :, -1] = 0
-    # So few taps keep much more of a shape if its edges lie well on theirs.
-    offset = np.sum(placed**2, axis=-1).argmax(axis=1)
+    # So few taps keep much more of a shape if its edges lie well on theirs. The tilt settles an even shape's tie.
+    offset = np.argmax(np.sum(placed**2, axis=-1) - 1e-4 * _SCAN_OFFSETS, axis=1)
     scan, centre = placed[np.arange(size.size), offset], (SCAN_TAPS / 2 + _SCAN_OFFSETS[offset]) * size
     height = np.sqrt(np.sum(scan**2, axis=1) / np.resize([SCAN_TAPS - 1, SCAN_TAPS], len(scan)))
-    polish = np.ascontiguousarray(np.concatenate([polish, polish**2], axis=-1), np.float32)
-    return Bank(
-        duration, width, trust, level, taps, polish, (scan / height[:, None]).astype(np.float32), height, centre
-    )
+    both = np.ascontiguousarray(np.concatenate([polish, polish**2], axis=-1), np.float32)
+    return Bank(duration, width, trust, level, taps, both, (scan / height[:, None]).astype(np.float32), height, centre)
 
 
 def _binned(shape: Shape, edges: Floats, duration: Floats, blur: float) -> Floats:

@@ -112,8 +112,8 @@ def _result(shape: Shape, problem: Problem, trial: Floats, wander: Wander | None
     triangle = np.empty(10)
     curvature(trial, problem, 0.0, triangle)
     covariance = np.linalg.inv(triangle[_SYMMETRIC])
-    spreads = np.sqrt(np.abs(covariance.diagonal())).tolist()
-    errors = Errors(*spreads, correlation=float(covariance[1, 2] / (spreads[1] * spreads[2])))
+    errors = Errors(*np.sqrt(np.abs(covariance.diagonal())).tolist())
+    errors = errors._replace(correlation=float(covariance[1, 2] / (errors.epoch * errors.period)))
     period, epoch, duration, depth, gain = trial[:SUMS].tolist()
     baseline = -depth * float(trial[LEVEL_SUM]) / problem.total_weight
     return Fit(Ephemeris(period, epoch, duration, wander), shape, depth, baseline, gain, errors)

@@ -7,7 +7,7 @@ Nothing here checks an index.
 
 import operator
 from collections.abc import Callable
-from typing import Any
+from typing import Any, cast
 
 from llvmlite import ir
 from numba import types
@@ -38,6 +38,11 @@ class _VectorModel(models.PrimitiveModel):
         super().__init__(manager, vector, ir.VectorType(_FLOAT, vector.width))
 
 
+# Kernels call these functions without their first argument. A width must be a constant.
+_Decorator = Callable[[Callable[..., Typed]], Callable[..., Any]]
+_primitive, _sized = cast(_Decorator, intrinsic), cast(_Decorator, intrinsic(prefer_literal=True))
+
+
 def _pointer(context: Any, builder: Any, signature: Any, arguments: Any, width: int) -> Any:
     """To the vector in the first argument, an array of 32-bit numbers, at the second."""
     data = context.make_array(signature.args[0])(context, builder, arguments[0]).data
@@ -63,7 +68,7 @@ def _rounded(builder: Any, vector: Any) -> Any:
     return builder.and_(builder.add(_bits(builder, vector), _words(vector, 1 << _HALF - 1)), _words(vector, _HIGH_HALF))
 
 
-@intrinsic(prefer_literal=True)
+@_sized
 def load(_: Any, array: Any, at: Any, width: Any) -> Typed:
     def write(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         return builder.load(_pointer(context, builder, signature, arguments, width.literal_value), align=4)
@@ -71,7 +76,7 @@ def load(_: Any, array: Any, at: Any, width: Any) -> Typed:
     return _Vector(width.literal_value)(array, at, width), write
 
 
-@intrinsic
+@_primitive
 def store(_: Any, array: Any, at: Any, lanes: Any) -> Typed:
     def write(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
         builder.store(arguments[2], _pointer(context, builder, signature, arguments, lanes.width), align=4)
@@ -79,7 +84,7 @@ def store(_: Any, array: Any, at: Any, lanes: Any) -> Typed:
     return types.void(array, at, lanes), write
 
 
-@intrinsic(prefer_literal=True)
+@_sized
 def fill(_: Any, value: Any, width: Any) -> Typed:
     def write(context: Any, builder: Any, _: Any, arguments: Any) -> Any:
         return _spread(builder, context.cast(builder, arguments[0], value, types.float32), width.literal_value)
@@ -87,7 +92,7 @@ def fill(_: Any, value: Any, width: Any) -> Typed:
     return _Vector(width.literal_value)(value, width), write
 
 
-@intrinsic
+@_primitive
 def lane(_: Any, lanes: Any, index: Any) -> Typed:
     def write(_: Any, builder: Any, __: Any, arguments: Any) -> Any:
         return builder.fpext(builder.extract_element(*arguments), ir.DoubleType())
@@ -95,7 +100,7 @@ def lane(_: Any, lanes: Any, index: Any) -> Typed:
     return types.float64(lanes, index), write
 
 
-@intrinsic
+@_primitive
 def pack(_: Any, high: Any, low: Any) -> Typed:
     """Two numbers in each lane, to eight bits of precision each."""
 
@@ -107,7 +112,7 @@ def pack(_: Any, high: Any, low: Any) -> Typed:
     return high(high, low), write
 
 
-@intrinsic
+@_primitive
 def unpack(_: Any, packed: Any) -> Typed:
     def write(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         bits = _bits(builder, vector := arguments[0])
@@ -117,7 +122,7 @@ def unpack(_: Any, packed: Any) -> Typed:
     return types.UniTuple(packed, 2)(packed), write
 
 
-@intrinsic
+@_primitive
 def pair_sums(_: Any, lanes: Any) -> Typed:
     def write(_: Any, builder: Any, __: Any, arguments: Any) -> Any:
         picks = (ir.Constant(ir.VectorType(_WORD, lanes.width // 2), [*range(odd, lanes.width, 2)]) for odd in (0, 1))
@@ -126,7 +131,7 @@ def pair_sums(_: Any, lanes: Any) -> Typed:
     return _Vector(lanes.width // 2)(lanes), write
 
 
-@intrinsic
+@_primitive
 def above(_: Any, lanes: Any, limit: Any) -> Typed:
     """The values that exceed the limit, and zero for the others."""
 
@@ -136,7 +141,7 @@ def above(_: Any, lanes: Any, limit: Any) -> Typed:
     return lanes(lanes, limit), write
 
 
-@intrinsic
+@_primitive
 def larger(_: Any, first: Any, second: Any) -> Typed:
     """Lane by lane, where at least one of the two is not negative."""
 
@@ -147,7 +152,7 @@ def larger(_: Any, first: Any, second: Any) -> Typed:
     return first(first, second), write
 
 
-@intrinsic
+@_primitive
 def tagged(_: Any, lanes: Any, position: Any) -> Typed:
     """With each lane's position in its lowest bits. The first lane's is a multiple of their number, below TAGS."""
 
@@ -161,7 +166,7 @@ def tagged(_: Any, lanes: Any, position: Any) -> Typed:
     return lanes(lanes, position), write
 
 
-@intrinsic
+@_primitive
 def largest(_: Any, lanes: Any) -> Typed:
     """Of tagged lanes: the value, and its position."""
 

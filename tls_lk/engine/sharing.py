@@ -48,12 +48,14 @@ def plan_sharing(periods: Floats, covered: Floats, overhang: float, window: floa
 def make_fold(binned: Binned, sharing: Sharing, shortest: float, bins: float, levels: int) -> Fold:
     """For periods from `shortest` on, and a profile of so many bins. The room is one thread's own."""
     sizes = ((int(bins) >> np.arange(levels)) + _LEVEL_MARGIN) // STRIP * STRIP + STRIP
-    profile = Profile(*_aligned(2, int(sizes.sum()), np.float32), (np.cumsum(sizes) - sizes).astype(np.int32))
+    signal, weight = _aligned(2, int(sizes.sum()), np.float32)
+    profile = Profile(signal, weight, (np.cumsum(sizes) - sizes).astype(np.int32))
     rows = np.diff(binned.covered)[:, 0] + 2 * sharing.reach
     rows = (rows / shortest + 3).astype(np.int64)
     blocks = int(np.sum(rows // sharing.block_rows + 1)) if sharing.block_rows > 1 else 0
     room = _aligned(1, blocks * (sharing.reach // STRIP + 1) * STRIP, np.int32)[0]
-    return Fold(binned, *sharing[:3], profile, *np.empty((2, rows.sum()), np.int32), room, *np.empty((2, blocks)))
+    (listed, starts), (middles, offsets) = np.empty((2, rows.sum()), np.int32), np.empty((2, blocks))
+    return Fold(binned, *sharing[:3], profile, listed, starts, room, middles, offsets)
 
 
 def _aligned(count: int, size: int, dtype: type) -> list[np.ndarray]:

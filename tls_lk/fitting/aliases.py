@@ -58,11 +58,12 @@ def _aliases(
     # Every whole fraction of the longest period that hits all of the well-observed events.
     seen = events.number[events.weight > 0.05 * events.weight.max()]
     interval = fit.ephemeris.period * np.gcd.reduce(seen - seen[0])
-    fractions = interval / np.arange(1, min(interval / period[0], _MOST_FRACTIONS) + 1)
+    shortest = period[0] * (1 - duration / fitter.series.span)  # one at the grid's end may be fitted just beyond it
+    fractions = interval / np.arange(1, int(min(interval / shortest, _MOST_FRACTIONS)) + 1)
     # The spectrum may come from a light curve whose detrending had eaten part of the signal.
     height = min(fit.gain, float(np.interp(fit.ephemeris.period, period, cells.gain, right=0)))
     # Periods too long for the grid count too: two transits can be further apart than half the span.
-    for trial in fractions[np.interp(fractions, period, cells.gain, left=0, right=fit.gain) > 0.4 * height]:
+    for trial in fractions[np.interp(fractions, period, cells.gain, right=fit.gain) > 0.4 * height]:
         alias = Ephemeris(float(trial), anchor, duration)
         if is_new(trial) and (gain := fitter.gain(fit.shape, alias)) >= least_gain:
             aliases.append((alias, gain))

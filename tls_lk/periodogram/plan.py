@@ -11,7 +11,7 @@ from .methods import METHODS
 from .ranking import Prior
 from .settings import Settings
 
-MOST_WORK = 2e13  # additions of one bin to another: roughly half an hour on two recent cores
+MOST_WORK = 2e13  # additions of one bin to another: roughly a quarter of an hour on two recent cores
 MOST_BYTES = 4e9
 _BYTES_PER_PERIOD = 160
 _SHORTEST_ON_GRID = 0.28  # of a central transit: what the default durations ask of the Sun's grid

@@ -13,10 +13,11 @@ from ..engine.noise import NoiseMeter
 from ..fitting.events import measure_events
 from ..fitting.secondary import OtherPhases, scan_other_phases, weigh_secondary
 from ..fitting.wander import Curve
-from ..periodogram.false_alarm import false_alarm_probability
+from ..periodogram.false_alarm import SIGNIFICANT_BELOW, false_alarm_probability
 from ..periodogram.plan import make_prior
 from ..variability.model import StarModel
 from ..vetting.check import BINARY, FALSE_ALARM, VARIABILITY
+from ..vetting.checks.red_noise import significance_limit
 from ..vetting.evidence import Evidence
 from ..vetting.verdict import vet
 from .cleaning import Cleaning, filtered_series, searched_series, star_model
@@ -32,6 +33,7 @@ _LONE_FAULT_DURATIONS = 2.0  # or its wings come back as a second false alarm
 _WIDEST_MASK = 0.35  # of the period, so that two eclipses still leave something to search
 _MOST_REFITS = 3
 _SETTLED, _SETTLED_SHARE = 3.0, 0.01  # Δχ² that new times must bring, and as a share of the signal's
+_LONGER = 1.3
 _WAVE_LIKE = 0.18  # of the period; dips this broad that may wander would follow the troughs of any unsteady wave
 _FRACTIONS = (2, 3, 5)
 _SURE_EXTRA_EVENTS = 6.0  # S/N
@@ -79,6 +81,23 @@ def refit(examiner: Examiner, start: Ephemeris) -> Examined:
         start = fit.ephemeris
         second = other.secondary.ephemeris if other.secondary and is_clear else None
     return Examined(joint, other, star)
+
+
+def best_scoring(examiner: Examiner, start: Ephemeris) -> Examined:
+    """As `refit`. A weak signal with few points to an event has optima of like χ² at several durations.
+
+    The search favours the short ones, as the star's model takes least from them. Where it matters, a longer is tried.
+    """
+
+    def surprise_of(examined: Examined) -> Surprise:
+        return score_and_probability(examined.joint.measurement, examiner.source.scan, examiner.source.settings)
+
+    first = refit(examiner, start)
+    surprise, events = surprise_of(first), int(first.joint.measurement.events.observed.sum())
+    if not significance_limit(events) <= surprise.probability < SIGNIFICANT_BELOW:
+        return first
+    longer = refit(examiner, widened(start, _LONGER))
+    return longer if surprise_of(longer).score > surprise.score else first
 
 
 def with_timing(examiner: Examiner, examined: Examined) -> Examined:

@@ -23,6 +23,7 @@ from .detection import Detection, EngineRun
 from .examination import (
     Examined,
     Examiner,
+    best_scoring,
     conclude,
     examine,
     examine_again,
@@ -39,8 +40,7 @@ from .state import State
 from .system import planet_periods
 from .waves import wave_left
 
-_MOST_ABSORBED = 6  # in one round: leftovers of earlier signals, and rhythms of the star
-_ABSORBED_PER_MISS = 2  # fewer for each false alarm in a row, as there is ever less hope of a planet
+_MOST_ABSORBED = 6  # leftovers, glitches and rhythms in one round; one fewer for each false alarm in a row before it
 _LIKE_DIP = 0.2  # of a signal's χ²
 _MOST_PARTS = 3.3  # a chain's period, over that of a strict signal which catches some of its events
 _SAME_PERIOD = 0.05
@@ -53,7 +53,7 @@ def find_next(
     """The state with one more detection, or else with a reason to stop."""
     settings = state.settings
     misses = len(list(takewhile(lambda old: old.candidate.verdict == FALSE_ALARM, reversed(state.detections))))
-    for _ in range(max(_MOST_ABSORBED - _ABSORBED_PER_MISS * misses, 0) + 1):
+    for _ in range(max(_MOST_ABSORBED - misses, 0) + 1):
         cleaning = state.cleaning()
         try:
             ranked = run_pass(observations, settings, cleaning, threads, progress)
@@ -151,7 +151,7 @@ def _holds(chain: Ephemeris, part: Detection, observations: Observations) -> boo
 
 
 def _follow_up(examiner: Examiner, start: Ephemeris, key: int, state: State) -> Detection:
-    examined = refit(examiner, start)
+    examined = best_scoring(examiner, start)
     while fraction := true_fraction(examiner, examined):
         examined = refit(examiner, fraction)
     examined = with_timing(examiner, examined)

@@ -19,7 +19,7 @@ from ..periodogram.settings import Settings
 
 _MOST_PEAKS = 12
 _BLURRED_SHARE, _BLURRED_SCORE = 0.4, 2.0  # of z²/2, and beyond that: how far binning and the grid can lower a score
-_STRETCH = 1.3  # of the duration; the scan's own steps are 1.19
+_STRETCH = 1.3  # of the duration, by which binning can mislead
 _TYPED_PRECISION = 0.003
 _HARMONICS = (2.0, 3.0, 5.0)
 _SEEN = 3.0  # S/N of one event

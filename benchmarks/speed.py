@@ -127,6 +127,7 @@ if __name__ == "__main__":
     planets = [tls_lk.Planet(period, rp_rs) for period, rp_rs in ((4.3, 0.02), (10.1, 0.03), (24.6, 0.025))]
     lc = tls_lk.simulate(planets, spots=3e-3, flares=3, gaps=2)
     lc = lk.LightCurve(time=lc.time.value, flux=lc.flux.value, flux_err=lc.flux_err.value)
+    lc.search_transits(progress=False)  # compile
     ours, search = seconds(lambda: lc.search_transits(progress=False))
     flat = lc.flatten()
     theirs, _ = seconds(lambda: peer((flat.time.value, flat.flux.value, flat.flux_err.value)), 3.0)

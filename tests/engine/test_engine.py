@@ -2,10 +2,12 @@ import numpy as np
 import pytest
 from curves import K2, MINUTE, dimming, sector
 
-from tls_lk.engine import fast, grids
+from tls_lk.engine import fast, grids, sharing
 from tls_lk.engine.arrays import Ephemeris, Grid, make_series
+from tls_lk.engine.boxes import BoxFilter
 from tls_lk.engine.exact import search_exact
 from tls_lk.engine.noise import NoiseMeter
+from tls_lk.engine.order import quantile
 from tls_lk.engine.spectrum import make_spectrum, peak_half_width
 from tls_lk.periodogram.ranking import resampled_significance
 from tls_lk.physics.template import Template
@@ -81,6 +83,56 @@ def test_gain_does_not_jump_as_a_transit_crosses_any_phase():
         kept.append(fast.search_fast(series, grid, SHAPE, 0.0).gain[row] / series.chi2)
     assert min(kept) > 0.97
     assert max(kept) < 1.02
+
+
+def test_a_weak_planet_is_not_lost_in_the_coarse_scan():
+    rng, kept = np.random.default_rng(3), []
+    for seed in range(12):
+        period = np.exp(rng.uniform(0, 3))
+        dips = dimming(K2, period, rng.uniform(0, period), 0.02, rng.uniform(0, 0.7), density=10 ** rng.uniform(0, 1.2))
+        series = series_of(K2, dips, np.linalg.norm(dips) / 8, seed)
+        grid, row = around(period, series.span)
+        exact = search_exact(series, grid_of(period), SHAPE, 0.0).gain[0]
+        kept.append(fast.search_fast(series, grid, SHAPE, 0.0).gain[row] / exact)
+    assert min(kept) > 0.88
+
+
+def test_shared_folds_count_every_row_once_across_gaps(monkeypatch):
+    time = np.concatenate([sector(number, 10) for number in (0, 1, 5, 14)])
+    dips = dimming(time, 0.9, 0.3, 0.05)
+    series = series_of(time, dips, np.linalg.norm(dips) / 300)
+    grid, row = around(0.9, series.span)
+    assert fast._bands(series, 10 * MINUTE, grid)[0].fine.block_rows > 1
+    shared = fast.search_fast(series, grid, SHAPE, 0.0)
+    monkeypatch.setattr(sharing, "_FEWEST_BLOCK_ROWS", np.inf)
+    direct = fast.search_fast(series, grid, SHAPE, 0.0)
+    assert shared.gain[row] == pytest.approx(direct.gain[row], rel=0.01)
+    assert direct.gain[row] == pytest.approx(300**2, rel=0.03)
+
+
+@pytest.mark.parametrize("search", [fast.search_fast, search_exact])
+def test_prior_odds_choose_between_two_dips(search):
+    brief, long = (SHAPE.sample(Ephemeris(9.0, *dip), K2, np.full(K2.size, K2[1])) for dip in ((2.0, 0.06), (6.0, 0.4)))
+    series = series_of(K2, 21 * brief / np.linalg.norm(brief) + 17 * long / np.linalg.norm(long), 1.0)
+    plain = search(series, grid_of(9.0), SHAPE, 0.0)
+    informed = search(
+        series, grid_of(9.0), SHAPE, 0.0, log_odds=lambda period, duration: 20 * period * (duration > 0.2)
+    )
+    assert (plain.epoch[0] % 9, informed.epoch[0] % 9) == pytest.approx((2.0, 6.0), abs=0.05)
+    assert informed.gain[0] < plain.gain[0]
+
+
+@pytest.mark.parametrize("size", [1, 2, 7, 100])
+def test_quantiles_and_window_sums_equal_numpys(size):
+    rng = np.random.default_rng(size)
+    values = rng.normal(size=(3, size))
+    for share in (0.0, 0.5, 0.65, 1.0):
+        np.testing.assert_allclose(quantile(values, share), np.quantile(values, share, axis=1))
+    series = make_series(np.sort(rng.integers(0, 30, size)).astype(float), values[0], values[1] ** 2, np.ones(size))
+    centres = rng.integers(-5, 35, 50).astype(float)
+    inside = (series.time >= centres[:, None] - 2) & (series.time < centres[:, None] + 2)
+    expected = inside @ (series.weight * series.residual), inside @ series.weight
+    np.testing.assert_allclose(BoxFilter(series).sums(centres, 4.0), expected, atol=1e-12)
 
 
 def test_threads_change_nothing():

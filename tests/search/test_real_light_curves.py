@@ -1,8 +1,11 @@
 """Published periods and depths, from public Kepler, K2 and TESS light curves."""
 
+import json
+
 import lightkurve as lk
 import numpy as np
 import pytest
+from astropy.time import Time
 from curves import failed, periods
 
 import tls_lk
@@ -97,3 +100,25 @@ def test_kepler_90(real_data):
     allowed = np.concatenate([[c.period.value, *c.aliases.value] for c in search.candidates if c.period is not None])
     assert np.isclose(allowed, 91.94, rtol=0.002).any()
     assert not np.isclose(allowed, 114.59, rtol=0.005).any()
+
+
+def search_of_sky_star(real_data, name):
+    folder = real_data.parent / "sky"
+    entry = next(star for star in json.loads((folder / "stars.json").read_text()) if star["id"] == name)
+    with np.load(folder / f"{name}.npz") as arrays:
+        time, flux, error = (arrays[column].astype(float) for column in ("time", "flux", "flux_err"))
+    lc = lk.LightCurve(time=Time(time, format="jd", scale="tdb"), flux=flux, flux_err=error)
+    lc.meta["MISSION"] = entry["mission"]
+    return lc.search_transits(star=tls_lk.Star(**entry["star"]) if "radius" in entry["star"] else None)
+
+
+def test_a_ramp_whose_fit_runs_away_does_not_mask_the_planets(real_data):
+    search = search_of_sky_star(real_data, "toi-1130")
+    assert sorted(periods(search)) == pytest.approx([4.07, 8.35], rel=0.002)
+    assert len(search.measure_times(0)) == 3
+
+
+def test_a_mode_that_dissolves_as_a_transit_is_not_masked_cycle_by_cycle(real_data):
+    search = search_of_sky_star(real_data, "kic-10273384")
+    assert [candidate.verdict for candidate in search.candidates] in ([], ["false alarm"])
+    assert len(search._state.set_aside) < 3

@@ -2,7 +2,7 @@
 
 LLVM's vectoriser will not keep sums in registers across the rows of a fold, and falls back to scalar code without a
 word. With these types the loops say what they mean, and LLVM only has to cut each vector to the width that the CPU has.
-Nothing here checks an index.
+Indices are checked only under NUMBA_BOUNDSCHECK.
 """
 
 import operator
@@ -45,9 +45,12 @@ _primitive, _sized = cast(_Decorator, intrinsic), cast(_Decorator, intrinsic(pre
 
 def _pointer(context: Any, builder: Any, signature: Any, arguments: Any, width: int) -> Any:
     """To the vector in the first argument, an array of 32-bit numbers, at the second."""
-    data = context.make_array(signature.args[0])(context, builder, arguments[0]).data
+    array = context.make_array(signature.args[0])(context, builder, arguments[0])
     at = context.cast(builder, arguments[1], signature.args[1], types.intp)
-    return builder.bitcast(builder.gep(data, [at]), ir.VectorType(_FLOAT, width).as_pointer())
+    if context.enable_boundscheck:
+        for index in (at, builder.add(at, at.type(width - 1))):
+            cgutils.do_boundscheck(context, builder, index, array.nitems)
+    return builder.bitcast(builder.gep(array.data, [at]), ir.VectorType(_FLOAT, width).as_pointer())
 
 
 def _bits(builder: Any, vector: Any) -> Any:

@@ -181,9 +181,12 @@ def _sum_paths(ratios: Floats, shortest: int, taps: Floats, sums: Floats, weighe
 
 @subkernel
 def _blend(weighed: Floats, row: int, first: int, taps: Floats, out: Floats) -> None:
+    """There are three taps, or more by twos. Taking several at once saves most of the stores."""
+    one, two, three = weighed[row, first:], weighed[row + 1, first:], weighed[row + 2, first:]
+    a, b, c = taps[0], taps[1], taps[2]
     for step in range(out.size):
-        out[step] = _TINY  # keeps clear of denormal numbers, which are slow
-    for tap in range(taps.size):
-        source, share = weighed[row + tap, first:], taps[tap]
+        out[step] = _TINY + a * one[step] + b * two[step] + c * three[step]  # clear of denormal numbers, which are slow
+    for tap in range(3, taps.size, 2):
+        one, two, a, b = weighed[row + tap, first:], weighed[row + tap + 1, first:], taps[tap], taps[tap + 1]
         for step in range(out.size):
-            out[step] += share * source[step]
+            out[step] += a * one[step] + b * two[step]

@@ -67,6 +67,7 @@ def search(name):
 def interrupt():
     import tls_lk  # noqa: F401
 
+    signal.signal(signal.SIGINT, signal.default_int_handler)  # a shell's background jobs ignore it
     light_curve("k2").to_tls_periodogram()
     lc, delays = light_curve("kepler"), []
     for method, wait in (("fast", 0.3), ("fast", 1.1), ("exact", 0.7)):

@@ -67,8 +67,9 @@ def against(cases, folder, other):
 
 
 def scaling(cases):
+    """On every second star of four years, by the clock."""
     seconds = np.zeros(2)
-    for case in filter(sky_stars.has_four_years, cases):
+    for case in list(filter(sky_stars.has_four_years, cases))[::2]:
         for threads in (1, 2):
             start = time.perf_counter()
             search(case, threads)

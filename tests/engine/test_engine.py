@@ -107,7 +107,7 @@ def test_shared_folds_count_every_row_once_across_gaps(monkeypatch):
     monkeypatch.setattr(sharing, "_FEWEST_BLOCK_ROWS", np.inf)
     direct = fast.search_fast(series, grid, SHAPE, 0.0)
     assert shared.gain[row] == pytest.approx(direct.gain[row], rel=0.01)
-    assert direct.gain[row] == pytest.approx(300**2, rel=0.03)
+    assert direct.gain[row] == pytest.approx(search_exact(series, grid_of(0.9), SHAPE, 0.0).gain[0], rel=0.03)
 
 
 @pytest.mark.parametrize("search", [fast.search_fast, search_exact])

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from curves import K2, dimming, failed, observe, periods, sector
 
-from tls_lk import Star
+from tls_lk import Star, simulate
 
 SUN = Star(1, 1)
 PLANET = dimming(K2, 5.3, 2.1, 0.03)
@@ -77,6 +77,14 @@ def test_a_glitch_is_no_signal_and_the_search_goes_on(glitch, detrend):
     # The learnt star removes what cannot be a transit. Two long cadences could be one, so they are vetted and listed.
     listed = detrend is not True or glitch == "two cadences"
     assert [c.verdict for c in search.candidates if c.verdict != "planet candidate"] == ["false alarm"] * listed
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_one_long_cadence_fails_whatever_duration_within_it_is_fitted(seed):
+    lc = simulate([], span=24, seed=seed)  # one exposure is then just long enough for a transit
+    lc.flux[576] -= 0.008
+    (candidate,) = lc.search_transits(detrend=False).candidates
+    assert list(failed(candidate)) == ["bad cadence"]
 
 
 def test_momentum_dumps():

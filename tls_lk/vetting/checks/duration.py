@@ -37,7 +37,8 @@ def judge(evidence: Evidence) -> Outcome | None:
     if evidence.is_periodic and at_least / central > longest:
         message = f"The dip lasts {ratio:.1f} times as long as a central transit, too long for an orbit around {whose}."
         return Outcome(ratio, longest, False, message, BINARY if evidence.snr > SURELY_REAL else FALSE_ALARM)
-    if ratio < shortest:
+    # The fit cannot tell apart durations within one exposure.
+    if max(duration, evidence.measurement.series.typical_exposure) / central < shortest:
         message = f"The dip lasts only {ratio:.2f} of a central transit, too short for an orbit around {whose}."
         return Outcome(ratio, shortest, False, message, FALSE_ALARM)
     return Outcome(ratio, longest, True, f"The duration suits an orbit around {whose}.", FALSE_ALARM)

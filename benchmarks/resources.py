@@ -1,11 +1,12 @@
 """Start-up time, memory, scaling with the number of points, and how soon Ctrl-C stops a search.
 
-    python benchmarks/resources.py
+    python benchmarks/resources.py [--release ../release]
 
-Each case runs in a process of its own. Memory is the peak resident size during the search, less that just
-before it, with the kernels already loaded.
+Each case runs in a process of its own. Memory is the most that the search has allocated at once, in a second run with
+the kernels already loaded. The resident size would depend on what the allocator kept from making the light curve.
 """
 
+import argparse
 import os
 import signal
 import subprocess
@@ -13,10 +14,10 @@ import sys
 import tempfile
 import threading
 import time
+import tracemalloc
 import warnings
 
 import numpy as np
-import psutil
 from workloads import LONG_CADENCE, MINUTE, WORKLOADS, kepler_times, observe, tess_times
 
 CASES = {
@@ -48,20 +49,15 @@ def search(name):
     import tls_lk
 
     light_curve("k2").to_tls_periodogram()
-    lc, process = light_curve(name), psutil.Process()
+    lc = light_curve(name)
     options = {"star": tls_lk.Star(0.012, 0.6), "oversample_factor": 5} if "dwarf" in name else {}
-    sizes, finished = [process.memory_info().rss], threading.Event()
-
-    def watch():
-        while not finished.wait(0.002):
-            sizes.append(process.memory_info().rss)
-
-    threading.Thread(target=watch).start()
     start = time.perf_counter()
     pg = lc.to_tls_periodogram(progress=False, **options)
     elapsed = time.perf_counter() - start
-    finished.set()
-    print(f"{len(lc):,} points, {pg.period.size:,} periods, {elapsed:.2f} s, {(max(sizes) - sizes[0]) / 1e6:.0f} MB")
+    tracemalloc.start()
+    lc.to_tls_periodogram(progress=False, **options)
+    _, peak = tracemalloc.get_traced_memory()
+    print(f"{len(lc):,} points, {pg.period.size:,} periods, {elapsed:.2f} s, {peak / 1e6:.0f} MB")
 
 
 def interrupt():
@@ -82,17 +78,23 @@ def interrupt():
 
 def in_new_process(label, *arguments, **environment):
     print(f"{label}: ", end="", flush=True)
-    subprocess.run([sys.executable, __file__, *arguments], env=os.environ | environment, check=True)
+    subprocess.run([sys.executable, __file__, "--run", *arguments], env=os.environ | environment, check=True)
 
 
 if __name__ == "__main__":
+    parser = argparse.ArgumentParser()
+    parser.add_argument("--release", help="another checkout")
+    parser.add_argument("--run", nargs="+", help="one case, in this process")
+    arguments = parser.parse_args()
     warnings.simplefilter("ignore")
-    if len(sys.argv) > 1:
-        {"start_up": start_up, "search": search, "interrupt": interrupt}[sys.argv[1]](*sys.argv[2:])
+    if arguments.run:
+        {"start_up": start_up, "search": search, "interrupt": interrupt}[arguments.run[0]](*arguments.run[1:])
     else:
         with tempfile.TemporaryDirectory() as cache:
             in_new_process("First ever", "start_up", NUMBA_CACHE_DIR=cache)
             in_new_process("New process", "start_up", NUMBA_CACHE_DIR=cache)
         for name in CASES:
             in_new_process(name, "search", name)
+            if arguments.release:
+                in_new_process("  the release", "search", name, PYTHONPATH=arguments.release)
         in_new_process("Ctrl-C", "interrupt")

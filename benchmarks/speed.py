@@ -1,6 +1,6 @@
 """The whole call against the peers, warm, in one run on the same cores.
 
-    python benchmarks/speed.py [--only k2 tess1] [--no-bls] [--release ../release]
+    python benchmarks/speed.py [--only k2 tess1] [--against gerbls astropy peer] [--release ../release]
 
 tls_lk and transitleastsquares run with their defaults, which give the same periods and range of
 durations. astropy's BLS gets those periods and durations band by band, and gerbls the same ranges. Both run
@@ -24,6 +24,8 @@ from workloads import WORKLOADS
 
 import tls_lk
 from tls_lk.engine.grids import durations_for_any_star
+
+OTHERS = ["gerbls", "astropy", "peer"]
 
 
 def seconds(function, budget=2.0):
@@ -91,10 +93,22 @@ def gerbls_seconds(workload, periods):
     return elapsed
 
 
+def whole_search():
+    planets = [tls_lk.Planet(period, rp_rs) for period, rp_rs in ((4.3, 0.02), (10.1, 0.03), (24.6, 0.025))]
+    lc = tls_lk.simulate(planets, spots=3e-3, flares=3, gaps=2)
+    lc = lk.LightCurve(time=lc.time.value, flux=lc.flux.value, flux_err=lc.flux_err.value)
+    lc.search_transits(progress=False)  # compile
+    ours, search = seconds(lambda: lc.search_transits(progress=False))
+    flat = lc.flatten()
+    theirs, _ = seconds(lambda: peer((flat.time.value, flat.flux.value, flat.flux_err.value)), 3.0)
+    found = [candidate.verdict for candidate in search.candidates].count("planet candidate")
+    print(f"Whole search of a K2 system, {found} of 3 planets: {ours:.2f} s, or {ours / theirs:.2f} of one peer search")
+
+
 if __name__ == "__main__":
     parser = argparse.ArgumentParser()
     parser.add_argument("--only", nargs="+", choices=WORKLOADS, default=list(WORKLOADS))
-    parser.add_argument("--no-bls", action="store_true")
+    parser.add_argument("--against", nargs="+", choices=OTHERS, default=OTHERS)
     parser.add_argument("--release", help="another checkout")
     parser.add_argument("--alone", action="store_true", help="print only our seconds on one core")
     arguments = parser.parse_args()
@@ -105,31 +119,28 @@ if __name__ == "__main__":
         sys.exit()
     for threads in (1, None):  # the peer's workers start from whatever this process has compiled
         lk.LightCurve(time=warm_up.time, flux=warm_up.flux).to_tls_periodogram(threads=threads)
-        peer(warm_up)
+        if "peer" in arguments.against:
+            peer(warm_up)
     ratios = []
     for name in arguments.only:
         workload = WORKLOADS[name]()
         (ours, pg), (one_core, _) = own_seconds(workload, None), own_seconds(workload, 1)
-        theirs, result = seconds(lambda workload=workload: peer(workload), 3.0)
-        for found in (pg.candidate.period.value, result.period):
-            assert abs(found / workload.period - 1) < 0.01, f"{name}: found {found}"
-        ratios.append(theirs / ours)
-        line = f"{name:12} {pg.period.size:,} periods (peer {len(result.periods):,}): tls_lk {ours:.3f} s, "
-        line += f"transitleastsquares {theirs:.2f} s ({ratios[-1]:.0f}x); on one core {one_core:.3f} s"
+        periods = [pg.candidate.period.value]
+        line = f"{name:12} {pg.period.size:,} periods: tls_lk {ours:.3f} s"
+        if "peer" in arguments.against:
+            theirs, result = seconds(lambda workload=workload: peer(workload), 3.0)
+            periods.append(result.period)
+            ratios.append(theirs / ours)
+            line += f", transitleastsquares {theirs:.2f} s ({ratios[-1]:.0f}x) for {len(result.periods):,} periods"
+        assert np.allclose(periods, workload.period, rtol=0.01), f"{name}: found {periods}"
+        line += f"; on one core {one_core:.3f} s"
         if arguments.release:
             line += f", the release {release_seconds(name, arguments.release) / one_core:.2g}x"
-        for label, timer in () if arguments.no_bls else (("astropy BLS", astropy_seconds), ("gerbls", gerbls_seconds)):
-            other = timer(workload, pg.period.value)
-            line += f", {label} {other:.3f} s ({other / one_core:.2g}x)"
+        for label, timer in (("gerbls", gerbls_seconds), ("astropy", astropy_seconds)):
+            if label in arguments.against:
+                other = timer(workload, pg.period.value)
+                line += f", {label} {other:.3f} s ({other / one_core:.3g}x)"
         print(line, flush=True)
-    print(f"Geometric mean against transitleastsquares: {np.exp(np.mean(np.log(ratios))):.0f}x")
-
-    planets = [tls_lk.Planet(period, rp_rs) for period, rp_rs in ((4.3, 0.02), (10.1, 0.03), (24.6, 0.025))]
-    lc = tls_lk.simulate(planets, spots=3e-3, flares=3, gaps=2)
-    lc = lk.LightCurve(time=lc.time.value, flux=lc.flux.value, flux_err=lc.flux_err.value)
-    lc.search_transits(progress=False)  # compile
-    ours, search = seconds(lambda: lc.search_transits(progress=False))
-    flat = lc.flatten()
-    theirs, _ = seconds(lambda: peer((flat.time.value, flat.flux.value, flat.flux_err.value)), 3.0)
-    found = [candidate.verdict for candidate in search.candidates].count("planet candidate")
-    print(f"Whole search of a K2 system, {found} of 3 planets: {ours:.2f} s, or {ours / theirs:.2f} of one peer search")
+    if ratios:
+        print(f"Geometric mean against transitleastsquares: {np.exp(np.mean(np.log(ratios))):.0f}x")
+        whole_search()

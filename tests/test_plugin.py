@@ -4,6 +4,7 @@ import re
 import lightkurve as lk
 import numpy as np
 import pytest
+from threadpoolctl import threadpool_info, threadpool_limits
 
 import tls_lk
 from tls_lk.common.options import SWITCH, as_typed
@@ -57,3 +58,14 @@ def test_a_warning_points_at_the_users_line():
     with pytest.warns(tls_lk.TLSWarning) as caught:
         LC.to_tls_periodogram(minimum_period=3.09, maximum_period=3.11)
     assert {warning.filename for warning in caught} == {__file__}
+
+
+@pytest.mark.parametrize("method", ["to_tls_periodogram", "search_transits"])
+def test_blas_keeps_to_one_thread_during_a_search_and_no_longer(method):
+    def blas_threads():
+        return {pool["num_threads"] for pool in threadpool_info() if pool["user_api"] == "blas"}
+
+    during = set()
+    with threadpool_limits(2):
+        getattr(tls_lk.simulate(span=20), method)(progress=lambda _: during.update(blas_threads()))
+        assert (during, blas_threads()) == ({1}, {2})

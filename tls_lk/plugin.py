@@ -10,6 +10,7 @@ from lightkurve import LightCurve, LightCurveCollection
 from .api.flatten_damage import flattening_damage
 from .api.periodogram import TLSPeriodogram
 from .api.search import Search
+from .common.blas import one_blas_thread
 from .common.progress import reporting
 from .common.warning import warn
 from .data.photometry import Photometry
@@ -21,6 +22,7 @@ from .physics.template import Template
 from .search.session import MAX_CANDIDATES
 
 
+@one_blas_thread()
 def to_tls_periodogram(
     lc: LightCurve,
     *,
@@ -73,7 +75,7 @@ def to_tls_periodogram(
     method
         ``"fast"``, or ``"exact"`` for the plain search on unbinned points, thousands of times slower.
     threads
-        By default, every core. It changes no result.
+        By default, every core. It changes no result. numpy's and scipy's BLAS keep to one thread meanwhile.
     progress
         True shows a bar if the search is long. A function is called with the share done, and may raise
         to stop the search.

@@ -11,6 +11,7 @@ import numpy as np
 from astropy.table import QTable
 from lightkurve import LightCurve
 
+from ..common.blas import one_blas_thread
 from ..common.progress import check_progress, reporting
 from ..common.spelling import spelled
 from ..common.units import positive, whole_number
@@ -152,6 +153,7 @@ class Session:
         """True for each row of the input that is in one candidate's transits."""
         return self._observations.photometry.in_transit(self.snapshot.detection(index).candidate._fit.safe_ephemeris)
 
+    @one_blas_thread()
     def measure_times(self, index: int = -1) -> QTable:
         """A table of one candidate's observed transits, each timed by sliding the common shape over it.
 
@@ -161,6 +163,7 @@ class Session:
         snapshot = self.snapshot
         return times_table(self._observations, snapshot.state, snapshot.detection(index))
 
+    @one_blas_thread()
     def run(self, max_candidates: int = MAX_CANDIDATES, *, progress: Any = None) -> Self:
         """Find signals until none is significant or there are ``max_candidates``, then refit each on its own."""
         limit, start, progress = whole_number(max_candidates, "max_candidates"), self._state, self._shown(progress)
@@ -174,6 +177,7 @@ class Session:
         self._history.record_outcome(call("search.run", limit), start, replace(state, stop_reason=reason))
         return self
 
+    @one_blas_thread()
     def find_next(self, *, force: bool = False, progress: Any = None) -> Candidate | None:
         """Find one more signal. If none is significant this gives None or, with ``force``, the best peak anyway."""
         state = self._state
@@ -204,6 +208,7 @@ class Session:
             raise TypeError(f"A note must be text, not {note!r}. Call annotate(index, note).")
         self._remark("notes", index, note)
 
+    @one_blas_thread()
     def refit(
         self,
         index: int = -1,
@@ -238,6 +243,7 @@ class Session:
         given = _given(period=period, factor=factor, transit_time=transit_time, fixed=fixed)
         return self._record_fit(call("search.refit", index, **given), state, outcome, index, old.key)
 
+    @one_blas_thread()
     def add(self, period: Any, *, transit_time: Any = None, fixed: Fixed = None) -> Candidate:
         """Fit and vet a further candidate near this period, in what all but the false alarms leave.
 
@@ -307,6 +313,7 @@ class Session:
         )
         self._history.record_outcome(call("search.configure", **options), state, outcome)
 
+    @one_blas_thread()
     def empirical_false_alarm_probability(
         self, index: int = -1, *, trials: int = 200, invert: bool = False, seed: int = 0, progress: Any = None
     ) -> float:

@@ -34,7 +34,7 @@ def test_import_is_quiet_and_light_and_a_search_stays_off_the_network():
         "assert not tls_lk.engine.sweep.sweep.signatures\n"
         "used = []\n"
         "sys.addaudithook(lambda event, _: event.startswith('socket.') and used.append(event))\n"
-        "tls_lk.simulate(span=20).search_transits().to_table()\n"
+        "tls_lk.simulate(span=20).search_transits(progress=False).to_table()\n"
         "assert not used, used\n"
     )
     assert result.stderr == ""

@@ -27,6 +27,14 @@ from bokeh.resources import INLINE
 output_notebook(INLINE, hide_banner=True)
 plot = figure(height=100); plot.scatter([1], [1]); show(plot)
 """
+SEARCH_UNTIL_CANCELLED = """
+from tls_lk.search import finding
+def endless(*arguments, one_pass=finding.run_pass):
+    while True:
+        one_pass(*arguments)
+finding.run_pass = endless
+w.search.configure(oversample_factor=1500, allow_large=True)
+"""
 # As on a busy machine: a paint is asked for just after another, and again once it is overdue.
 STALL_BETWEEN_PAINTS = """async element => {
     const repaint = () => element.panels.find("fold").x_range.change.emit();
@@ -56,8 +64,7 @@ def colour_of_deepest_bin(inspector):
 
 @pytest.mark.parametrize("jupyter", ["lab"], indirect=True)
 def test_a_person_works_through_a_system(notebook):
-    slow_down = "w.search.configure(oversample_factor=1500, allow_large=True)"
-    inspector = open_notebook(notebook, "w = lc.interact_tls(); w", slow_down)
+    inspector = open_notebook(notebook, "w = lc.interact_tls(); w", SEARCH_UNTIL_CANCELLED)
     inspector.wait_for_status("Found #0: planet candidate")
     assert colour_of_deepest_bin(inspector) == BLUE
     assert inspector.element.evaluate("element => element.scrollWidth <= element.clientWidth")

@@ -51,6 +51,15 @@ def test_a_sawtooth_like_an_rr_lyrae_star_is_no_binary():
     assert (search.variability.kind, search.variability.period.value) == ("pulsation", pytest.approx(0.57, rel=0.01))
 
 
+@pytest.mark.parametrize(("rotation", "period", "seed"), [(0.483, 6.55, 17), (0.548, 7.01, 19), (0.426, 6.09, 15)])
+def test_a_transit_is_not_drawn_out_to_one_turn_of_its_star(rotation, period, seed):
+    lc = tls_lk.simulate(Planet(period, 0.03), spots=0.01, rotation_period=rotation, seed=seed)
+    (planet,) = lc.search_transits(max_candidates=1).candidates
+    assert planet.depth == pytest.approx(1.09e-3, rel=0.1)
+    assert planet.duration.value < 0.17
+    assert planet.timing_amplitude is None
+
+
 def test_a_phase_curve_leaves_the_secondary_its_depth_and_the_rest_level():
     time, period, eclipse = sector(), 1.21, 5e-4
     turn = 2 * np.pi * (time - 0.4) / period

@@ -20,6 +20,9 @@ from ..variability.model import StarModel
 from ..variability.season import LONGEST_MEMORY
 
 _STRETCH, _MOST_STRETCHES = 1.4, 8  # of the duration; the fitter takes over within that factor
+_ECHO_RATIOS = _STRETCH ** np.arange(2, 6)  # by which a dip that takes in echoes may outlast the transit
+_SHORTEST_TURN = 0.15  # days; a little under the fastest rotation that the model covers
+_CLEARLY_BETTER = 1.1  # times the χ² gained; the least seen on simulated fast rotators is 1.19
 _PROBE_SPACING = 1.07 * LONGEST_MEMORY  # days
 _QUIET_BY_CHANCE = 2.0  # errors by which the measured noise may lie below the model's
 _NUDGE = 0.04  # of the duration, for the slopes
@@ -167,6 +170,19 @@ def _best_duration(model: _Regression, shape: Shape, start: Ephemeris) -> tuple[
             terms = model.terms([model.sample(shape, trial)])
             misses = misses + 1 if model.gain(terms) <= model.gain(plain) else 0
             best, plain = (best, plain) if misses else (trial, terms)
+    return _without_echoes(model, shape, best, plain)
+
+
+def _without_echoes(model: _Regression, shape: Shape, start: Ephemeris, plain: _Terms) -> tuple[Ephemeris, _Terms]:
+    """On a fast rotator a transit has echoes, and a dip as long as one turn is a second optimum, far from the true."""
+    if start.duration < _SHORTEST_TURN or model.share(plain, 0) > _NEARLY_WHITE:
+        return start, plain
+    best, least_gain = start, _CLEARLY_BETTER * model.gain(plain)
+    for duration in start.duration / _ECHO_RATIOS:
+        if duration > np.median(model.exposure[:100]):
+            terms = model.terms([model.sample(shape, trial := start._replace(duration=float(duration)))])
+            if model.gain(terms) > least_gain:
+                best, plain, least_gain = trial, terms, model.gain(terms)
     return best, plain
 
 

@@ -19,7 +19,7 @@ from .common.warning import TLSWarning
 from .io.reading import read
 from .physics.star import Star
 from .physics.template import Template
-from .search.candidate import Candidate
+from .results.candidate import Candidate
 from .simulation import Planet, simulate, simulate_pixels
 from .survey.injection import Completeness, inject_and_recover
 from .variability.report import Variability

@@ -19,7 +19,7 @@ from .periodogram.period_scan import scan_periods
 from .periodogram.settings import OPTIONS, Settings, make_settings, thread_count
 from .physics.star import Star
 from .physics.template import Template
-from .search.session import MAX_CANDIDATES
+from .session.session import MAX_CANDIDATES
 
 
 @one_blas_thread()

@@ -7,8 +7,8 @@ import pytest
 
 import tls_lk
 from tls_lk import Search
-from tls_lk.search import session
-from tls_lk.search.snapshot import Snapshot
+from tls_lk.session import session
+from tls_lk.session.snapshot import Snapshot
 
 
 def replayed(search, lc):

@@ -9,8 +9,8 @@ import numpy as np
 from ..engine.fit import Fitter
 from ..engine.sinusoid import fit_sinusoid
 from ..fitting.measurement import Measurement, odd_even
-from ..search.candidate import Candidate
-from ..search.shown import declarations
+from ..results.candidate import Candidate
+from ..results.shown import declarations
 
 
 def statistics(measurement: Measurement, candidate: Candidate, epoch_is_given: bool = False) -> dict[str, Any]:

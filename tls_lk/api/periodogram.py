@@ -24,12 +24,12 @@ from ..periodogram.period_scan import PeriodScan
 from ..periodogram.plan import chosen_periods
 from ..periodogram.settings import Settings
 from ..physics.star import Star
-from ..search.candidate import Candidate
-from ..search.describing import make_candidate
-from ..search.from_spectrum import from_spectrum
-from ..search.scoring import peak_surprise
-from ..search.snapshot import Snapshot
-from ..search.wording import candidate_rows
+from ..results.candidate import Candidate
+from ..results.describing import make_candidate
+from ..results.scoring import peak_surprise
+from ..results.wording import candidate_rows
+from ..session.from_spectrum import from_spectrum
+from ..session.snapshot import Snapshot
 from .bls_statistics import statistics
 
 

@@ -9,9 +9,9 @@ from ..io.ctoi import ctoi_table, write_ctoi
 from ..io.known_objects import match_table, read_known_objects
 from ..io.saved_search import read_snapshot, write_search
 from ..io.table import candidate_table
-from ..search.matching import find_matches, with_names
-from ..search.session import Session
-from ..search.views import searched_series
+from ..session.matching import find_matches, with_names
+from ..session.session import Session
+from ..session.views import searched_series
 from .periodogram import TLSPeriodogram
 
 

@@ -2,7 +2,7 @@
 
 from argparse import Namespace
 
-from ..search.candidate import Candidate
+from ..results.candidate import Candidate
 from ..simulation import Planet, simulate
 from ..survey.batch.summary import stars_table
 from .exits import SUCCESS

@@ -15,7 +15,7 @@ from ..api.search import Search
 from ..common.tables import text_table
 from ..io.known_objects import read_known_objects
 from ..io.reading.source import local_file
-from ..search.outlook import has_calendar
+from ..results.outlook import has_calendar
 from ..vetting.check import FALSE_ALARM, VARIABILITY
 from .exits import SUCCESS, UsageError
 from .terminal import Terminal

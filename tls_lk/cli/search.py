@@ -11,7 +11,7 @@ from ..api.search import Search
 from ..common.tables import text_table
 from ..data.stitching import stitch
 from ..io.reading import read
-from ..search.wording import candidate_rows, failed_check_rows
+from ..results.wording import candidate_rows, failed_check_rows
 from ..survey.batch.sources import stem_of
 from ..survey.batch.summary import FAILED, Row, rows_of, stars_table, summarise
 from ..survey.batch.worker import reason_for

@@ -14,8 +14,8 @@ from ..common.warning import warn
 from ..followup.identity import identify
 from ..followup.known_objects import exofop_name
 from ..search.detection import Detection
-from ..search.matching import has_dates
-from ..search.snapshot import Snapshot
+from ..session.matching import has_dates
+from ..session.snapshot import Snapshot
 from ..vetting.check import PLANET
 from .atomic import atomic_write
 

@@ -5,11 +5,11 @@ from typing import Any
 import astropy.units as u
 
 from ..data.observations import Observations
-from ..search.candidate import Candidate
+from ..results.candidate import Candidate
+from ..results.outlook import has_calendar
+from ..results.shown import declarations
 from ..search.detection import Detection
-from ..search.outlook import has_calendar
-from ..search.shown import declarations
-from ..search.snapshot import Snapshot
+from ..session.snapshot import Snapshot
 from .result_table import Field, ResultTable, make_table, write_table
 
 __all__ = ["candidate_table", "write_table"]

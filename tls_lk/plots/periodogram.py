@@ -12,8 +12,8 @@ from matplotlib.axes import Axes
 from ..common.units import whole_number
 from ..common.wording import depth_text
 from ..fitting.folding import Fold
-from ..search.candidate import Candidate
-from ..search.wording import period_text
+from ..results.candidate import Candidate
+from ..results.wording import period_text
 from .style import BLUE, GREY, HARMONICS, VERMILION, plain_text
 
 _BINS = 41

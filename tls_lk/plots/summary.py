@@ -9,10 +9,10 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from ..common.tables import Rows
-from ..search.candidate import Candidate
-from ..search.snapshot import Snapshot
+from ..results.candidate import Candidate
+from ..results.wording import candidate_rows, period_text
 from ..search.state import State
-from ..search.wording import candidate_rows, period_text
+from ..session.snapshot import Snapshot
 from ..vetting.check import BINARY, PLANET
 from . import summary_panels as panels
 from .style import GREEN, VERMILION

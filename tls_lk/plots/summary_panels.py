@@ -13,10 +13,10 @@ from ..engine.fit import Fit
 from ..fitting.events import Events
 from ..fitting.folding import Fold, Orbit
 from ..periodogram.period_scan import PeriodScan
-from ..search.candidate import Candidate
-from ..search.timing import EventTimes
-from ..search.views import CloseUp, Overview
-from ..search.wording import odd_even_text
+from ..results.candidate import Candidate
+from ..results.wording import odd_even_text
+from ..session.timing import EventTimes
+from ..session.views import CloseUp, Overview
 from .periodogram import draw_fold
 from .style import BLUE, GREY, HARMONICS, ORANGE, PURPLE, SKY, VERMILION
 from .thinning import min_max_indices

@@ -7,8 +7,8 @@ from ..engine.fit import Fit, Fixed
 from ..followup.difference_image import OFF_TARGET_SIGMA, DifferenceImage
 from ..periodogram.period_scan import PeriodScan
 from ..periodogram.settings import Settings
+from ..results.candidate import Candidate
 from ..vetting.check import BINARY, PLANET, SINGLE, Check, Vetting
-from .candidate import Candidate
 from .cleaning import Cleaning
 
 

@@ -15,16 +15,16 @@ from ..fitting.secondary import OtherPhases, scan_other_phases, weigh_secondary
 from ..fitting.wander import Curve
 from ..periodogram.false_alarm import SIGNIFICANT_BELOW, false_alarm_probability
 from ..periodogram.plan import make_prior
+from ..results.describing import make_candidate
+from ..results.scoring import Surprise, score_and_probability
 from ..variability.model import StarModel
 from ..vetting.check import BINARY, FALSE_ALARM, VARIABILITY
 from ..vetting.checks.red_noise import significance_limit
 from ..vetting.evidence import Evidence
 from ..vetting.verdict import vet
 from .cleaning import Cleaning, filtered_series, searched_series, star_model
-from .describing import make_candidate
 from .detection import Detection, EngineRun
 from .joint_fit import JointFit, fit_with_star
-from .scoring import Surprise, score_and_probability
 from .wandering import divided_out, find_wander, light_of, semi_amplitude, trace_wander
 
 _SPARED_DURATIONS = 1.6  # room for the fit to lengthen a duration that the search had too short

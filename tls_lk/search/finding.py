@@ -14,11 +14,11 @@ from ..fitting.lone_event import stands_alone
 from ..periodogram.chain_scan import best_chain
 from ..periodogram.false_alarm import SIGNIFICANT_BELOW
 from ..periodogram.ranked_scan import RankedScan
+from ..results.describing import likelier_ephemeris
 from ..variability.lines import FEWEST_CYCLES
 from ..vetting.check import BINARY, FALSE_ALARM, PLANET, SINGLE, VARIABILITY
 from ..vetting.checks import odd_even_depths
 from .cleaning import TooFewPoints, covered, star_model
-from .describing import likelier_ephemeris
 from .detection import Detection, EngineRun
 from .examination import (
     Examined,

@@ -17,6 +17,7 @@ from ..periodogram.false_alarm import SIGNIFICANT_BELOW
 from ..periodogram.plan import make_grid
 from ..periodogram.ranked_scan import RankedScan, Searched, scan_and_rank
 from ..periodogram.settings import Settings
+from ..results.scoring import Surprise, score_and_probability
 from ..variability.detrending import spline_window
 from ..variability.learnt import memory_edges
 from ..variability.model import StarModel
@@ -24,7 +25,6 @@ from ..vetting.checks.red_noise import significance_limit
 from ..vetting.evidence import LEAST_RIVAL, RIVALS_OF_A_SINGLE, STRONG_EVENT, rival_dips
 from .cleaning import Cleaning, filtered_series, noise_series, star_model
 from .peaks import best_single, periodic_peaks
-from .scoring import Surprise, score_and_probability
 
 _LONGEST_IN_WINDOW = 0.6  # little is left of a dip as long as a spline's window
 _MOST_UPSET = 0.005  # share of points in flares and glitches, beyond which their remains make weak dips

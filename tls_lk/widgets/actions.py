@@ -5,11 +5,11 @@ from functools import partial
 from typing import Any
 
 from ..engine.tasks import Progress
+from ..results.wording import period_text
 from ..search.detection import Detection
-from ..search.identity import position, remarks_since
-from ..search.session import Session
 from ..search.state import State
-from ..search.wording import period_text
+from ..session.identity import position, remarks_since
+from ..session.session import Session
 from .controller import Controller
 from .scene import Status
 

@@ -5,9 +5,9 @@ from html import escape
 from typing import Any
 
 from ..common.tables import text_table
-from ..search.history import CHANGE_LOCK
-from ..search.session import Session
-from ..search.snapshot import Snapshot
+from ..session.history import CHANGE_LOCK
+from ..session.session import Session
+from ..session.snapshot import Snapshot
 from ..survey.batch.records import Entry
 from ..survey.batch.results import Results
 from ..survey.batch.star_file import StarFile

@@ -4,10 +4,10 @@ from dataclasses import fields
 from html import escape
 
 from ..common.tables import Rows
-from ..search.candidate import Candidate
+from ..results.candidate import Candidate
+from ..results.shown import declarations
+from ..results.wording import candidate_rows
 from ..search.detection import Detection
-from ..search.shown import declarations
-from ..search.wording import candidate_rows
 from ..vetting.check import Check
 from .scene import Scene
 

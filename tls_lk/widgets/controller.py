@@ -8,11 +8,11 @@ from typing import Any
 from ..common.spelling import spelling_with
 from ..engine.tasks import Progress
 from ..search.detection import Detection
-from ..search.history import CHANGE_LOCK
-from ..search.identity import Overtaken, position
-from ..search.session import Session
-from ..search.snapshot import Snapshot
-from ..search.steering import Draft, Steering
+from ..session.history import CHANGE_LOCK
+from ..session.identity import Overtaken, position
+from ..session.session import Session
+from ..session.snapshot import Snapshot
+from ..session.steering import Draft, Steering
 from .background import Cancelled, Deferred, Job
 from .scene import Scene, Status, token_of
 from .transport.bar import Handler, Request

@@ -7,7 +7,7 @@ from typing import Any
 import anywidget
 import traitlets
 
-from ..search.wording import period_text
+from ..results.wording import period_text
 from .scene import Scene, look_of
 
 _HERE = Path(__file__).parent

@@ -4,8 +4,8 @@ from html import escape
 
 import ipywidgets
 
-from ..search.script import as_script
-from ..search.session import Session
+from ..session.script import as_script
+from ..session.session import Session
 from .actions import Actions
 from .background import Deferred
 from .board import Board

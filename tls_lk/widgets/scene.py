@@ -6,11 +6,11 @@ from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 from ..plots.style import BLUE, GREEN, ORANGE, PURPLE, SKY, VERMILION
-from ..search.candidate import Candidate
+from ..results.candidate import Candidate
 from ..search.detection import Detection, EngineRun
-from ..search.snapshot import Snapshot
 from ..search.state import State
-from ..search.views import CloseUp
+from ..session.snapshot import Snapshot
+from ..session.views import CloseUp
 
 _COLOURS = (BLUE, VERMILION, GREEN, PURPLE, ORANGE, SKY)
 _SHAPES = (("circle", "●"), ("square", "■"), ("triangle", "▲"), ("diamond", "◆"))

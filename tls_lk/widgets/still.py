@@ -7,7 +7,7 @@ from matplotlib.figure import Figure
 from ..plots.style import GREY, VERMILION, plain_text
 from ..plots.summary import summary_figure
 from ..plots.thinning import min_max_indices
-from ..search.snapshot import Snapshot
+from ..session.snapshot import Snapshot
 
 _DOTS_PER_INCH = 80
 

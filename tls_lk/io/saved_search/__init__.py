@@ -2,7 +2,7 @@
 
 import os
 
-from ...search.snapshot import Snapshot
+from ...session.snapshot import Snapshot
 from ..atomic import as_path, atomic_write
 from ..table import candidate_table
 from . import container

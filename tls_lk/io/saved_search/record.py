@@ -16,7 +16,7 @@ import numpy as np
 from astropy.time import Time
 from pydantic import ConfigDict, TypeAdapter, ValidationError
 
-from ...search.snapshot import Snapshot
+from ...session.snapshot import Snapshot
 from .container import Tables
 from .soundness import check_soundness
 

@@ -4,8 +4,8 @@ from pathlib import Path
 from typing import NamedTuple
 
 from ...io.saved_search import read_snapshot
-from ...search.identity import carry_remarks, remarks_of
-from ...search.snapshot import Snapshot
+from ...session.identity import carry_remarks, remarks_of
+from ...session.snapshot import Snapshot
 
 
 class Carried(NamedTuple):

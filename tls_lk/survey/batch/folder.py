@@ -18,8 +18,8 @@ from filelock import BaseFileLock, FileLock, Timeout
 
 from ...io.atomic import as_path, atomic_write
 from ...io.saved_search import read_snapshot, search_bytes
-from ...search.identity import remarks_of
-from ...search.snapshot import Snapshot
+from ...session.identity import remarks_of
+from ...session.snapshot import Snapshot
 from .carrying import Carried, with_earlier_remarks
 from .drafts import FAILURE, WITH_SEARCH, WITHOUT_SEARCH, search_of
 from .fingerprint import file_digest

@@ -4,8 +4,8 @@ import warnings
 
 from ...common.warning import TLSWarning, warn
 from ...followup.known_objects import KnownObjects
-from ...search.matching import matched
-from ...search.snapshot import Snapshot
+from ...session.matching import matched
+from ...session.snapshot import Snapshot
 from .results import Results
 from .summary import FOUND
 

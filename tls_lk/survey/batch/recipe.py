@@ -13,7 +13,7 @@ from ...common.units import whole_number
 from ...io.reading import read
 from ...io.reading.options import Options
 from ...periodogram.settings import OPTIONS, make_settings
-from ...search import steps
+from ...session import steps
 from .fingerprint import digest
 
 TIME_LIMIT = Option(SECONDS, "Time limit", "for each star, in seconds or as 10min or 2h; an overrun is a failure")

@@ -11,11 +11,11 @@ import numpy as np
 from ...common.warning import warn
 from ...io.atomic import as_path
 from ...io.saved_search import read_snapshot, write_search
-from ...search.history import CHANGE_LOCK
-from ...search.merging import merged
-from ...search.session import Session
-from ...search.snapshot import Snapshot
-from ...search.steering import Steering
+from ...session.history import CHANGE_LOCK
+from ...session.merging import merged
+from ...session.session import Session
+from ...session.snapshot import Snapshot
+from ...session.steering import Steering
 from .folder import Folder
 from .records import stamp
 

@@ -7,7 +7,7 @@ from typing import Any
 
 from ...io.result_table import Field, ResultTable, make_table, write_rows
 from ...io.table import FIELDS, LATER_FIELDS, candidate_table, star_columns
-from ...search.snapshot import Snapshot
+from ...session.snapshot import Snapshot
 from ...vetting.check import BINARY, FALSE_ALARM, PLANET, SINGLE, VARIABILITY
 
 FOUND, NOTHING, FAILED, PENDING = "found", "nothing found", "failed", "pending"

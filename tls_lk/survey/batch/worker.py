@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 from ...common.spelling import spelled, spelling_with
 from ...io.reading import read
 from ...io.saved_search import search_bytes
-from ...search.session import Session
+from ...session.session import Session
 from ...simulation import simulate
 from .drafts import Outcome, write_draft
 from .process import PROCESS

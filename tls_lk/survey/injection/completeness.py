@@ -14,8 +14,8 @@ from ...common.tables import Rows, html_table, text_table
 from ...common.units import as_array, whole_number
 from ...io.result_table import Field, make_table
 from ...physics.star import Star, is_known
-from ...search.candidate import Candidate
-from ...search.wording import period_text
+from ...results.candidate import Candidate
+from ...results.wording import period_text
 from .efficiency import fit_efficiency
 from .matching import OUTCOMES, RECOVERED
 from .population import Population, Range

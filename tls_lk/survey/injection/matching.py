@@ -7,7 +7,7 @@ import numpy as np
 
 from ...data.clock import Clock
 from ...engine.arrays import Ephemeris, Integers
-from ...search.candidate import Candidate
+from ...results.candidate import Candidate
 from ...vetting.check import PLANET, SINGLE
 
 # From the best to the worst.

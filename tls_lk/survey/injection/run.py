@@ -11,7 +11,7 @@ from ...common.units import whole_number
 from ...common.warning import warn
 from ...engine.tasks import Progress
 from ...physics.star import is_known
-from ...search.session import MAX_CANDIDATES, Session
+from ...session.session import MAX_CANDIDATES, Session
 from ...simulation import Planet
 from ..batch.cluster import connected
 from .completeness import Completeness

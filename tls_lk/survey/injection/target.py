@@ -11,11 +11,11 @@ from ...engine.orbit import scaled_distance
 from ...engine.tasks import Progress
 from ...physics.limb_darkening import quadratic_limb_darkening
 from ...physics.star import temperature
-from ...search import steps
 from ...search.cleaning import expected_snr, star_model
-from ...search.session import Session
-from ...search.snapshot import Snapshot
 from ...search.state import State
+from ...session import steps
+from ...session.session import Session
+from ...session.snapshot import Snapshot
 from ...simulation import Planet, planet_flux, true_duration
 from .matching import judge
 from .population import radius_of

@@ -3,7 +3,7 @@
 import numpy as np
 from bokeh.models import FixedTicker
 
-from ...search.snapshot import Snapshot
+from ...session.snapshot import Snapshot
 from ..transport.theme import FAINT, INK
 from .drawing import Drawing, FluxUnit, framed, make_figure, merged, padded
 from .panel import LOWER_HEIGHT, TRANSIT, Panel, Place, View

@@ -7,8 +7,8 @@ from bokeh.models.annotations.labels import Label
 
 from ...fitting.folding import Fold
 from ...plots.style import ORANGE, SKY
-from ...search.snapshot import Snapshot
-from ...search.wording import odd_even_text, period_text
+from ...results.wording import odd_even_text, period_text
+from ...session.snapshot import Snapshot
 from ..transport.theme import INK, MUTED
 from .drawing import Drawing, FluxUnit, Interval, framed, make_figure, merged, padded
 from .panel import LOWER_HEIGHT, TRANSIT, UPPER_HEIGHT, Panel, Place, View

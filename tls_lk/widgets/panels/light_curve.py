@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator
 import numpy as np
 from bokeh.models import Range1d
 
-from ...search.snapshot import Snapshot
+from ...session.snapshot import Snapshot
 from ..scene import look_of
 from ..transport.theme import INK, MUTED
 from .drawing import Drawing, FluxUnit, Layer, framed, make_figure, padded, range_tool

@@ -1,6 +1,6 @@
 """The whole orbit, where a secondary, a phase curve or a second set of transits would show."""
 
-from ...search.snapshot import Snapshot
+from ...session.snapshot import Snapshot
 from ..transport.theme import MUTED
 from .drawing import Drawing, FluxUnit, framed, make_figure, padded
 from .panel import ORBIT, UPPER_HEIGHT, Panel, Place, View

@@ -9,7 +9,7 @@ from typing import Any, ClassVar, NamedTuple
 
 from bokeh.models import ColumnDataSource
 
-from ...search.snapshot import Snapshot
+from ...session.snapshot import Snapshot
 from ..scene import Subject
 from .drawing import Drawing, Interval, numbered
 

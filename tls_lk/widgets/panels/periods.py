@@ -6,7 +6,7 @@ import numpy as np
 from bokeh.models import FixedTicker
 
 from ...common.wording import percent_text
-from ...search.snapshot import Snapshot
+from ...session.snapshot import Snapshot
 from ..transport.theme import INK
 from .drawing import Drawing, Interval, framed, log_ticks, make_figure, merged, range_tool
 from .panel import LOWER_HEIGHT, ORBIT, Panel, Place, View

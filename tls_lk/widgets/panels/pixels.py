@@ -9,7 +9,7 @@ from matplotlib.colors import to_hex
 
 from ...followup.difference_image import DifferenceImage
 from ...plots.style import GREEN, ORANGE
-from ...search.snapshot import Snapshot
+from ...session.snapshot import Snapshot
 from .drawing import Drawing, framed, make_figure, merged
 from .panel import LOWER_HEIGHT, UPPER_HEIGHT, Page, Panel, Place, View
 

@@ -10,8 +10,8 @@ from bokeh.models.widgets.markups import Div
 
 from ...common.wording import percent_text
 from ...physics.star import is_known
-from ...search.outlook import has_calendar
-from ...search.snapshot import Snapshot
+from ...results.outlook import has_calendar
+from ...session.snapshot import Snapshot
 from ..card import derived_rows
 from .drawing import Drawing
 from .panel import LOWER_HEIGHT, UPPER_HEIGHT, Page, Panel, Place, View

@@ -11,7 +11,7 @@ from bokeh.models.annotations.labels import Label
 from ...periodogram.period_scan import PeriodScan
 from ...plots.style import HARMONICS
 from ...plots.thinning import min_max_indices
-from ...search.snapshot import Snapshot
+from ...session.snapshot import Snapshot
 from ..transport.theme import INK, MUTED, PAPER
 from .drawing import Drawing, Interval, framed, log_ticks, make_figure, merged, padded, range_tool
 from .panel import ALWAYS, Panel, Place, View

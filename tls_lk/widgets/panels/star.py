@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator
 import numpy as np
 
 from ...plots.style import ORANGE, PURPLE, VERMILION
-from ...search.snapshot import Snapshot
+from ...session.snapshot import Snapshot
 from ..transport.theme import INK, MUTED
 from .drawing import Drawing, FluxUnit, Layer, framed, make_figure, padded, range_tool
 from .panel import LOWER_HEIGHT, STAR, UPPER_HEIGHT, Panel, Place, View

@@ -4,7 +4,7 @@ import numpy as np
 from bokeh.models import LinearColorMapper
 from bokeh.palettes import Viridis256
 
-from ...search.snapshot import Snapshot
+from ...session.snapshot import Snapshot
 from ..transport.theme import INK, MUTED
 from .drawing import Drawing, framed, make_figure, padded
 from .panel import LOWER_HEIGHT, TIMING, UPPER_HEIGHT, Panel, Place, View

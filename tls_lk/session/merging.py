@@ -1,8 +1,8 @@
 """Join two versions of a search that went separate ways."""
 
+from ..search.state import State
 from .identity import counterparts, moved, rekeyed, remarks_of, remarks_since, with_remarks
 from .script import is_remark
-from .state import State
 
 
 def merged(base: State, ours: State, theirs: State) -> State | None:

@@ -16,17 +16,17 @@ from ..engine.fit import Fitter, Fixed
 from ..followup.difference_image import difference_image
 from ..periodogram.plan import make_grid
 from ..periodogram.settings import Settings
+from ..results.candidate import Candidate
+from ..search.cleaning import covered, searched_series
+from ..search.detection import Detection, EngineRun
+from ..search.examination import Examiner, examine, widened
+from ..search.finding import reexamine
+from ..search.leftovers import lone_false_alarms, seen_from
+from ..search.passes import run_pass
+from ..search.peaks import cell_near
+from ..search.state import State
 from ..variability.detrending import Detrending
 from ..vetting.check import FALSE_ALARM
-from .candidate import Candidate
-from .cleaning import covered, searched_series
-from .detection import Detection, EngineRun
-from .examination import Examiner, examine, widened
-from .finding import reexamine
-from .leftovers import lone_false_alarms, seen_from
-from .passes import run_pass
-from .peaks import cell_near
-from .state import State
 
 _KNOWN_PLANET_DURATIONS = 1.5
 

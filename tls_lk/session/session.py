@@ -22,18 +22,18 @@ from ..engine.arrays import Ephemeris
 from ..engine.fit import Fixed
 from ..periodogram.settings import OPTIONS, changed_settings, make_settings, thread_count
 from ..physics.star import Star
+from ..results.candidate import Candidate
+from ..search.finding import find_next, reexamine
+from ..search.scrambling import scrambled_scores
+from ..search.state import State
 from ..variability.report import Variability
 from ..vetting.check import BINARY, FALSE_ALARM, Check
 from . import steps, views
-from .candidate import Candidate
-from .finding import find_next, reexamine
 from .history import CHANGE_LOCK, History
 from .identity import with_remarks
 from .listing import as_html, as_text
-from .scrambling import scrambled_scores
 from .script import Variable, as_script, call, opening_line, remark_line
 from .snapshot import Snapshot
-from .state import State
 from .timing import times_table
 
 MAX_CANDIDATES = OPTIONS["max_candidates"].default

@@ -12,11 +12,11 @@ from ..engine.arrays import Ephemeris
 from ..periodogram.period_scan import PeriodScan
 from ..periodogram.settings import Settings, make_template
 from ..physics.template import TEMPLATE_NAMES
+from ..search.detection import EngineRun
+from ..search.state import State
 from ..variability.detrending import Detrending
 from . import steps
-from .detection import EngineRun
 from .script import call, opening_line
-from .state import State
 
 
 def from_spectrum(observations: Observations, settings: Settings, scan: PeriodScan, start: Ephemeris | None) -> State:

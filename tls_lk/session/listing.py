@@ -2,9 +2,9 @@
 
 from ..common.tables import Cells, html_table, text_table
 from ..common.wording import depth_text, percent_text
-from .rows import timing as timing_text
+from ..results.rows import timing as timing_text
+from ..results.wording import period_text
 from .snapshot import Snapshot
-from .wording import period_text
 
 _HEADINGS = ("#", "Verdict", "Period", "Depth", "Duration", "S/N", "Decision", "Failed checks")
 

@@ -12,14 +12,14 @@ from ..data.observations import Observations
 from ..engine.arrays import Floats, Integers, Wander
 from ..engine.fit import Fit
 from ..fitting.event_times import EventTimer
+from ..search.cleaning import Cleaning, star_model
+from ..search.detection import Detection
+from ..search.examination import widened
+from ..search.leftovers import seen_from
+from ..search.pairs import transit_masks
+from ..search.state import State
+from ..search.wandering import divided_out, light_of
 from ..vetting.check import PLANET, SINGLE
-from .cleaning import Cleaning, star_model
-from .detection import Detection
-from .examination import widened
-from .leftovers import seen_from
-from .pairs import transit_masks
-from .state import State
-from .wandering import divided_out, light_of
 
 _SPARED_DURATIONS = 2.0
 _REACH = 1.0  # durations from the fitted time, within which an event is looked for

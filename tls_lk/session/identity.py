@@ -5,10 +5,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from .detection import Detection
+from ..search.detection import Detection
+from ..search.state import State
 from .script import remark_line
 from .snapshot import Snapshot
-from .state import State
 
 Remarks = dict[tuple[str, int], str]  # by kind ("decisions" or "notes") and key; empty text is no remark
 _KINDS = ("decisions", "notes")

@@ -5,8 +5,8 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
+from ..search.state import State
 from .identity import reconciled
-from .state import State
 
 # Held for every change and while its watchers hear of it. Watchers change other searches in turn (two of one
 # star's file), so a lock for each search could deadlock.

@@ -9,13 +9,13 @@ from ..data.observations import Observations
 from ..engine.arrays import Booleans
 from ..fitting.folding import Orbit, fold_orbit
 from ..physics.star import Star
+from ..search.cleaning import covered
+from ..search.detection import Detection
+from ..search.leftovers import duplicated
+from ..search.state import State
 from ..variability.report import Variability
 from ..vetting.check import FALSE_ALARM
 from . import views
-from .cleaning import covered
-from .detection import Detection
-from .leftovers import duplicated
-from .state import State
 from .timing import EventTimes, transit_times
 
 

@@ -9,9 +9,9 @@ import numpy as np
 from ..common.warning import warn
 from ..followup.identity import identify
 from ..followup.known_objects import KnownObjects, Match, Signal, match_signal, separations
-from .candidate import Candidate
+from ..results.candidate import Candidate
+from ..search.state import State
 from .snapshot import Snapshot
-from .state import State
 
 _FIRST_BJD = 2_400_000.0  # any earlier, and the times were counted from some other zero
 

@@ -11,17 +11,17 @@ from ..engine.arrays import Booleans, Ephemeris, Floats, Series, make_series
 from ..engine.fit import Fit
 from ..fitting.events import Events, measure_events
 from ..fitting.folding import Fold, fold
+from ..search import cleaning as cleaned
+from ..search.cleaning import Cleaning, covered, star_model
+from ..search.detection import Detection, EngineRun
+from ..search.leftovers import seen_from
+from ..search.state import State
 from ..variability.detrending import Detrending, spline_window
 from ..variability.levels import stretch_levels
 from ..variability.lines import steady_part
 from ..variability.report import Variability, describe_star
 from ..variability.season import TYPICAL_DURATION
 from ..vetting.check import PLANET, SINGLE
-from . import cleaning as cleaned
-from .cleaning import Cleaning, covered, star_model
-from .detection import Detection, EngineRun
-from .leftovers import seen_from
-from .state import State
 
 _DARKEST = 1e-3  # of the usual light; keeps ratios finite
 _NEW_LEVEL_AFTER = 5.0  # days without data, after which another file may have begun

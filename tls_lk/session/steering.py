@@ -4,7 +4,8 @@ from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
 
-from .detection import Detection
+from ..search.detection import Detection
+from ..search.state import State
 from .history import History
 from .identity import (
     counterparts,
@@ -19,7 +20,6 @@ from .identity import (
 )
 from .script import remark_line
 from .session import Keeper, Session
-from .state import State
 
 
 class Steering:

@@ -1,0 +1,1 @@
+"""A detected signal as users see it: its numbers, its card and its tables."""

@@ -1,0 +1,1 @@
+"""What the user did with a search: its history, decisions, script and snapshots."""

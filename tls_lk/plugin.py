@@ -10,7 +10,6 @@ from lightkurve import LightCurve, LightCurveCollection
 from .api.flatten_damage import flattening_damage
 from .api.periodogram import TLSPeriodogram
 from .api.search import Search
-from .common.blas import one_blas_thread
 from .common.progress import reporting
 from .common.warning import warn
 from .data.photometry import Photometry
@@ -19,10 +18,10 @@ from .periodogram.period_scan import scan_periods
 from .periodogram.settings import OPTIONS, Settings, make_settings, thread_count
 from .physics.star import Star
 from .physics.template import Template
-from .session.session import MAX_CANDIDATES
+from .session.session import MAX_CANDIDATES, one_blas_thread
 
 
-@one_blas_thread()
+@one_blas_thread
 def to_tls_periodogram(
     lc: LightCurve,
     *,

@@ -6,6 +6,7 @@ from curves import K2, dimming, observe, one_planet, periods, sector
 
 import tls_lk
 from tls_lk import Planet, Search, Star
+from tls_lk.session import session
 
 SYSTEM = {3.7: 0.03, 8.9: 0.028, 14.3: 0.024}
 
@@ -133,6 +134,26 @@ def test_steps_undo_and_the_script_that_repeats_them(system):
     while search.undo():
         pass
     assert search.candidates == []
+
+
+def test_an_interrupted_run_keeps_the_signals_that_it_has_found(monkeypatch):
+    lc = tls_lk.simulate([Planet(2.3, 0.05), Planet(3.7, 0.04), Planet(5.9, 0.03)], span=20)
+    whole, find_next = lc.search_transits(max_candidates=2), session.find_next
+
+    def stop_at_the_third(observations, state, *more):
+        if len(state.detections) == 2:
+            raise KeyboardInterrupt
+        return find_next(observations, state, *more)
+
+    monkeypatch.setattr(session, "find_next", stop_at_the_third)
+    with pytest.raises(KeyboardInterrupt) as stop:
+        lc.search_transits()
+    search = stop.value.search
+    assert [found.depth for found in search.candidates] == [found.depth for found in whole.candidates]
+    assert search.to_script() == whole.to_script()
+    assert "interrupted" in search.stop_reason
+    monkeypatch.undo()
+    assert [found.period.value for found in search.run(3).candidates] == pytest.approx([2.3, 3.7, 5.9], rel=2e-3)
 
 
 def test_a_failed_or_cancelled_step_changes_nothing():

@@ -12,6 +12,7 @@ from lightkurve import LightCurve
 
 import tls_lk
 from tls_lk import Search
+from tls_lk.session import session
 from tls_lk.widgets.inspector import Inspector
 
 NOTE = "note"
@@ -162,6 +163,24 @@ def test_cancelling_keeps_only_what_was_decided_meanwhile(user, gate, button):
     gate.set()
     assert "Cancelled" in user.wait().status
     assert (user.periods, user.search.decisions) == ([3.1, 7.3], [None, "rejected"])
+
+
+@pytest.mark.parametrize(("button", "before"), [("Find all", []), ("Search again", [3.1, 7.3])])
+def test_cancelling_keeps_the_signals_found_so_far(user, monkeypatch, button, before):
+    find_next = session.find_next
+
+    def cancel_at_the_second(observations, state, *more):
+        if state.detections:
+            user.press("Cancel", wait=False)
+        return find_next(observations, state, *more)
+
+    while len(user.search.candidates) > len(before):
+        user.search.remove()
+    monkeypatch.setattr(session, "find_next", cancel_at_the_second)
+    user.press(button)
+    assert (user.periods, "are kept" in user.status) == ([3.1], True)
+    user.press("Undo")
+    assert user.periods == before
 
 
 def test_a_step_never_overwrites_one_from_a_cell(user, gate):

@@ -22,7 +22,8 @@ class Search(Session):
     `run`, and waits for you to take the steps.
 
     A step that is about one candidate takes its position in `candidates`, by
-    default the last. Every step can be undone, and one that fails or is interrupted changes nothing.
+    default the last. Every step can be undone, and one that fails or is interrupted changes nothing,
+    except that `run` keeps the signals that it has found.
     """
 
     @property

@@ -10,8 +10,8 @@ import astropy.units as u
 import numpy as np
 from astropy.table import QTable
 from lightkurve import LightCurve
+from threadpoolctl import threadpool_limits
 
-from ..common.blas import one_blas_thread
 from ..common.progress import check_progress, reporting
 from ..common.spelling import spelled
 from ..common.units import positive, whole_number
@@ -37,6 +37,8 @@ from .snapshot import Snapshot
 from .timing import times_table
 
 MAX_CANDIDATES = OPTIONS["max_candidates"].default
+# Our products are too small to gain from more, and BLAS's idle threads spin on the cores that the engine needs.
+one_blas_thread = threadpool_limits.wrap(limits=1, user_api="blas")
 
 
 class Keeper(Protocol):
@@ -153,7 +155,7 @@ class Session:
         """True for each row of the input that is in one candidate's transits."""
         return self._observations.photometry.in_transit(self.snapshot.detection(index).candidate._fit.safe_ephemeris)
 
-    @one_blas_thread()
+    @one_blas_thread
     def measure_times(self, index: int = -1) -> QTable:
         """A table of one candidate's observed transits, each timed by sliding the common shape over it.
 
@@ -163,21 +165,29 @@ class Session:
         snapshot = self.snapshot
         return times_table(self._observations, snapshot.state, snapshot.detection(index))
 
-    @one_blas_thread()
+    @one_blas_thread
     def run(self, max_candidates: int = MAX_CANDIDATES, *, progress: Any = None) -> Self:
-        """Find signals until none is significant or there are ``max_candidates``, then refit each on its own."""
+        """Find signals until none is significant or there are ``max_candidates``, then refit each on its own.
+
+        If Ctrl-C or an error stops it, the signals that it has found are kept, and another call goes on from there.
+        """
         limit, start, progress = whole_number(max_candidates, "max_candidates"), self._state, self._shown(progress)
         state, known = replace(start, stop_reason=None), len(start.detections)
-        while state.stop_reason is None and len(state.detections) < limit:
-            with reporting(progress, f"Signal {len(state.detections) + 1}") as report:
-                state = find_next(self._observations, state, self._new_key(), False, self._thread_count, report)
-        if len(state.detections) > max(known, 1):
-            state = reexamine(self._observations, state, progress if callable(progress) else None)
+        try:
+            while state.stop_reason is None and len(state.detections) < limit:
+                with reporting(progress, f"Signal {len(state.detections) + 1}") as report:
+                    state = find_next(self._observations, state, self._new_key(), False, self._thread_count, report)
+            if len(state.detections) > max(known, 1):
+                state = reexamine(self._observations, state, progress if callable(progress) else None)
+        except BaseException as error:
+            if len(state.detections) > known:
+                self._keep_interrupted(start, state, error)
+            raise
         reason = state.stop_reason or f"The limit of {spelled('max_candidates', limit)} was reached; more may be left."
         self._history.record_outcome(call("search.run", limit), start, replace(state, stop_reason=reason))
         return self
 
-    @one_blas_thread()
+    @one_blas_thread
     def find_next(self, *, force: bool = False, progress: Any = None) -> Candidate | None:
         """Find one more signal. If none is significant this gives None or, with ``force``, the best peak anyway."""
         state = self._state
@@ -208,7 +218,7 @@ class Session:
             raise TypeError(f"A note must be text, not {note!r}. Call annotate(index, note).")
         self._remark("notes", index, note)
 
-    @one_blas_thread()
+    @one_blas_thread
     def refit(
         self,
         index: int = -1,
@@ -243,7 +253,7 @@ class Session:
         given = _given(period=period, factor=factor, transit_time=transit_time, fixed=fixed)
         return self._record_fit(call("search.refit", index, **given), state, outcome, index, old.key)
 
-    @one_blas_thread()
+    @one_blas_thread
     def add(self, period: Any, *, transit_time: Any = None, fixed: Fixed = None) -> Candidate:
         """Fit and vet a further candidate near this period, in what all but the false alarms leave.
 
@@ -313,7 +323,7 @@ class Session:
         )
         self._history.record_outcome(call("search.configure", **options), state, outcome)
 
-    @one_blas_thread()
+    @one_blas_thread
     def empirical_false_alarm_probability(
         self, index: int = -1, *, trials: int = 200, invert: bool = False, seed: int = 0, progress: Any = None
     ) -> float:
@@ -370,6 +380,19 @@ class Session:
 
     def _shown(self, progress: Any) -> Any:
         return self._progress if progress is None else progress
+
+    def _keep_interrupted(self, start: State, state: State, cause: BaseException) -> None:
+        """End a run as if its limit had been the signals that it has found."""
+        count = len(state.detections)
+        if isinstance(cause, KeyboardInterrupt):  # which keeps `search_transits` from returning the search
+            cause.search = self  # type: ignore[attr-defined]
+            cause.add_note("The signals found so far are kept. After `import sys`, sys.last_value.search has them.")
+        try:
+            if count > 1:
+                state = reexamine(self._observations, state, None)
+        finally:
+            stopped = replace(state, stop_reason="The search was interrupted; more may be left.")
+            self._history.record_outcome(call("search.run", count), start, stopped)
 
     def _remark(self, kind: str, index: int, text: str) -> None:
         with CHANGE_LOCK:

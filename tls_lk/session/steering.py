@@ -84,6 +84,10 @@ class Draft:
         self.search = original.from_snapshot(original.snapshot, threads=original._threads)
         self.search._history = _DraftHistory(self._history)
 
+    @property
+    def has_new_signals(self) -> bool:
+        return bool(_only_in(self.search._history.state, self._start).detections)
+
     def check_current(self) -> None:
         """Raise if a cell or another inspector has meanwhile done more than decide and annotate."""
         require_same_signals(self._start, self._history.state)

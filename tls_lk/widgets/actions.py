@@ -74,7 +74,7 @@ class Actions:
         self._controller.start("Searching…", step)
 
     def find_all(self) -> None:
-        self._controller.start("Searching for every signal…", _run)
+        self._controller.start("Searching for every signal…", _run, is_series=True)
 
     def search_again(self, options: Mapping[str, Any]) -> None:
         """Start afresh with these options, keeping the candidates that have a decision or a note."""
@@ -87,7 +87,7 @@ class Actions:
                     search.remove(index)
             return _run(search, progress)
 
-        self._controller.start("Searching again…", step)
+        self._controller.start("Searching again…", step, is_series=True)
 
     def refit(self, seen: Detection, where: Mapping[str, Any]) -> None:
         """`where` holds the keywords of `Search.refit`."""

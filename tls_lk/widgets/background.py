@@ -11,8 +11,8 @@ class Cancelled(Exception):
 class Job:
     """One piece of work on a thread of its own, which stops at its next `check` once cancelled."""
 
-    def __init__(self, label: str, work: Callable[["Job"], None]) -> None:
-        self.label = label
+    def __init__(self, label: str, work: Callable[["Job"], None], is_series: bool = False) -> None:
+        self.label, self.is_series = label, is_series
         self._cancelled = threading.Event()
         self._thread = threading.Thread(target=work, args=(self,), name="tls_lk inspector", daemon=True)
 
@@ -23,8 +23,12 @@ class Job:
         self.label = "Cancelling…"
         self._cancelled.set()
 
+    @property
+    def is_cancelled(self) -> bool:
+        return self._cancelled.is_set()
+
     def check(self) -> None:
-        if self._cancelled.is_set():
+        if self.is_cancelled:
             raise Cancelled
 
     def wait(self, timeout: float | None = None) -> None:

@@ -13,7 +13,7 @@ from ..session.identity import Overtaken, position
 from ..session.session import Session
 from ..session.snapshot import Snapshot
 from ..session.steering import Draft, Steering
-from .background import Cancelled, Deferred, Job
+from .background import Deferred, Job
 from .scene import Scene, Status, token_of
 from .transport.bar import Handler, Request
 from .wording import form_spelling, in_words
@@ -21,6 +21,7 @@ from .wording import form_spelling, in_words
 Action = Callable[..., str | Status | None]  # returns what to say
 LongStep = Callable[[Session, Progress], str]  # works on a draft, and says what came of it
 _TYPING_PAUSE = 1.0  # seconds
+_NOTHING_CHANGED = "Cancelled. Nothing was changed."
 _open_controllers: "weakref.WeakSet[Controller]" = weakref.WeakSet()
 
 
@@ -117,11 +118,14 @@ class Controller:
         if self._job:
             raise ValueError("A step is still running. Wait for it, or press Cancel.")
 
-    def start(self, label: str, step: LongStep, refitted: int | None = None) -> None:
-        """Take a long step in the background. Call it from an action."""
+    def start(self, label: str, step: LongStep, refitted: int | None = None, is_series: bool = False) -> None:
+        """Take a long step in the background. Call it from an action.
+
+        A series finds one signal after another, and keeps those that it has found if it is stopped.
+        """
         self.require_idle()
         work = partial(self._work, Draft(self.search, refitted), step, self._place)
-        self._job, self._follows_job = Job(label, work), True
+        self._job, self._follows_job = Job(label, work, is_series), True
         self._job.start()
 
     def cancel(self) -> None:
@@ -194,16 +198,17 @@ class Controller:
 
     def _finish(self, draft: Draft, step: LongStep, job: Job, outcome: str | Exception) -> str:
         self._job, before = None, self.search.snapshot.state
-        try:
-            job.check()
-        except Cancelled:
-            return "Cancelled. Nothing was changed."
-        if isinstance(outcome, Exception):
-            raise outcome
+        is_stopped, said = job.is_cancelled or isinstance(outcome, Exception), outcome
+        if job.is_cancelled:
+            said = "Cancelled. The signals found so far are kept; Undo takes them back."
+        if is_stopped and not (job.is_series and draft.has_new_signals):
+            return _told(_NOTHING_CHANGED if job.is_cancelled else outcome)
         try:
             draft.commit()
         except Overtaken:
-            self.start(job.label, step)
+            if is_stopped:
+                return _told(_NOTHING_CHANGED if job.is_cancelled else outcome)
+            self.start(job.label, step, is_series=job.is_series)
             self.stay()
             return "Starting over, to keep the candidate that has just got a decision or a note…"
         after = self.search.snapshot.state
@@ -211,7 +216,7 @@ class Controller:
         found_nothing = after.last_pass and after.detections == before.detections
         if self._follows_job and (new or found_nothing):
             self._key = new[0] if new else None
-        return outcome
+        return _told(said)
 
     def _announce(self) -> None:
         with CHANGE_LOCK:
@@ -220,6 +225,12 @@ class Controller:
                     listener()
                 except Exception as error:
                     self.report(in_words(error))
+
+
+def _told(outcome: str | Exception) -> str:
+    if isinstance(outcome, Exception):
+        raise outcome
+    return outcome
 
 
 def warm_views(snapshot: Snapshot) -> None:

@@ -5,7 +5,6 @@ import socket
 import subprocess
 import sys
 import time
-from concurrent.futures import ThreadPoolExecutor
 
 import dask
 import psutil
@@ -16,8 +15,7 @@ from threadpoolctl import threadpool_info
 
 from tls_lk import read_batch, search_batch
 from tls_lk.cli import main
-from tls_lk.survey.batch import dispatch, worker
-from tls_lk.survey.batch.process import PROCESS
+from tls_lk.survey.batch import dispatch
 
 STARS = 9
 IN_FLIGHT = []  # tasks, after each star of the undisturbed run
@@ -105,25 +103,7 @@ def test_the_cluster_listens_on_loopback_with_one_thread_a_worker(client):
     assert {pool["num_threads"] for pools in client.run(threadpool_info).values() for pool in pools} == {1}
 
 
-def blas_threads():
-    return [pool["num_threads"] for pool in threadpool_info() if pool["user_api"] == "blas"]
-
-
-def test_limits_are_restored_when_the_first_star_to_start_is_not_the_last_to_end():
-    before, first, second = blas_threads(), PROCESS.borrowed(), PROCESS.borrowed()
-    with ThreadPoolExecutor(1) as one, ThreadPoolExecutor(1) as other:
-        one.submit(first.__enter__).result()
-        other.submit(second.__enter__).result()
-        one.submit(first.__exit__, None, None, None).result()
-        during = other.submit(blas_threads).result()
-        other.submit(second.__exit__, None, None, None).result()
-    assert set(during) == {1}
-    assert blas_threads() == before
-
-
-def test_a_users_threaded_worker_is_limited_and_then_restored(tmp_path, monkeypatch):
-    before, during, summarise = blas_threads(), [], worker.summarise
-    monkeypatch.setattr(worker, "summarise", lambda search: during.extend(blas_threads()) or summarise(search))
+def test_a_users_threaded_worker_serves(tmp_path):
     place = {"host": "127.0.0.1", "protocol": "tcp", "dashboard_address": "127.0.0.1:0"}
     with (
         LocalCluster(n_workers=1, threads_per_worker=2, processes=False, **place) as cluster,
@@ -132,8 +112,6 @@ def test_a_users_threaded_worker_is_limited_and_then_restored(tmp_path, monkeypa
         batch = search_batch([curve(seed=seed) for seed in range(3)], tmp_path, client=own, **QUICK)
         assert own.status == "running"
     assert list(batch.to_table()["status"]) == ["found"] * 3
-    assert set(during) == {1}
-    assert blas_threads() == before
 
 
 def test_a_script_needs_no_main_guard(tmp_path):

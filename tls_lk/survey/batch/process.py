@@ -6,7 +6,6 @@ from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from typing import Any
 
-from ...common.blas import one_blas_thread
 from ...common.warning import TLSWarning
 
 
@@ -20,7 +19,7 @@ class _Process:
 
     @contextmanager
     def borrowed(self) -> Iterator[list[str]]:
-        """Hold BLAS to one thread, and collect this thread's warnings."""
+        """Collect this thread's warnings."""
         with self._lock:
             if not self._said:
                 self._settings.enter_context(warnings.catch_warnings())
@@ -28,8 +27,7 @@ class _Process:
                 warnings.showwarning = self._hear
             said = self._said[threading.get_ident()] = []
         try:
-            with one_blas_thread():
-                yield said
+            yield said
         finally:
             with self._lock:
                 del self._said[threading.get_ident()]

@@ -130,7 +130,7 @@ def test_plain_astropy_reads_it(small_search, tmp_path):
     with fits.open(tmp_path / "star.fits", checksum=True) as hdus:
         hdus.verify("exception")
         assert all(hdu.verify_checksum() == 1 for hdu in hdus)
-        assert hdus[0].header["TLSLKFMT"] == 2
+        assert hdus[0].header["TLSLKFMT"] == 3
         assert hdus["CANDIDATES"].data["period"][0] == pytest.approx(2.3, abs=1e-3)
         assert json.loads(hdus["SEARCH"].data.tobytes())["state"]["masked"][0]["period"] == np.inf
         photometry = json.loads(hdus["SEARCH"].data.tobytes())["observations"]["photometry"]
@@ -163,8 +163,8 @@ def test_foreign_and_newer_files_are_refused(version_1_file, tmp_path):
     with pytest.raises(ValueError, match=r"not a saved search.*tls_lk\.read"):
         tls_lk.read_search(path)
     path.write_bytes(version_1_file.read_bytes())
-    fits.setval(path, "TLSLKFMT", value=3)
-    with pytest.raises(ValueError, match=r"version 3, which is newer.*Upgrade"):
+    fits.setval(path, "TLSLKFMT", value=4)
+    with pytest.raises(ValueError, match=r"version 4, which is newer.*Upgrade"):
         tls_lk.read_search(path)
     with pytest.raises(FileNotFoundError):
         tls_lk.read_search(tmp_path / "absent.fits")

@@ -110,7 +110,8 @@ class Fitter:
 
 def _result(shape: Shape, problem: Problem, trial: Floats, wander: Wander | None) -> Fit:
     triangle = np.empty(10)
-    curvature(trial, problem, 0.0, triangle)
+    # A value that was held is known no better than the data know it.
+    curvature(trial, problem._replace(fixes_epoch=False, fixes_period=False), 0.0, triangle)
     covariance = np.linalg.inv(triangle[_SYMMETRIC])
     errors = Errors(*np.sqrt(np.abs(covariance.diagonal())).tolist())
     errors = errors._replace(correlation=float(covariance[1, 2] / (errors.epoch * errors.period)))

@@ -16,7 +16,7 @@ from ..engine.shapes import CELLS, LimbDarkening, Shape, transit_dimming
 # Steps are in impact / (1 + Rp/Rs), which is 1 for a planet that only just touches the disc.
 _FIRST_STEPS = (0.0, 0.35, 0.55, 0.68, 0.79, 0.88, 0.95, 0.99)
 _MOST_STEPS = 22
-_RP_RS_RANGE = (1e-4, 1.0)
+RP_RS_RANGE = (1e-4, 1.0)
 
 
 class Density(NamedTuple):
@@ -41,7 +41,7 @@ def chords_of(fit: Fit, red_factor: float) -> tuple[Chords, Floats]:
 
     A fit that kept none is taken to allow any impact parameter.
     """
-    rp_rs = fit.rp_rs or np.clip(np.sqrt(fit.depth), *_RP_RS_RANGE)
+    rp_rs = fit.rp_rs or np.clip(np.sqrt(fit.depth), *RP_RS_RANGE)
     unknown = [(impact, rp_rs, fit.ephemeris.duration, fit.errors.duration, 0.0) for impact in (0.0, 1.0)]
     tried = Chords(*np.array(fit.chords or unknown).T)
     steps = tried.impact / (1 + tried.rp_rs)
@@ -141,10 +141,10 @@ def _fit_step(
         duration = float(np.clip(fit.ephemeris.duration * fit.shape.area[-1] / shape.area[-1], *durations))
         fit = fitter.refine(shape, fit.ephemeris._replace(duration=duration), durations)
         mismatch = max(fit.depth, 1e-12) / dimming[CELLS // 2]
-        rp_rs = float(np.clip(rp_rs * mismatch ** (1 / power), *_RP_RS_RANGE))
+        rp_rs = float(np.clip(rp_rs * mismatch ** (1 / power), *RP_RS_RANGE))
         rp_rs_error = min(rp_rs * fit.errors.depth / max(fit.depth, 1e-12) / power, 1.0)
         fit = fit._replace(rp_rs=rp_rs, impact=grazing * (1 + rp_rs), errors=fit.errors._replace(rp_rs=rp_rs_error))
-        if abs(mismatch - 1) < 0.1 or rp_rs in _RP_RS_RANGE:
+        if abs(mismatch - 1) < 0.1 or rp_rs in RP_RS_RANGE:
             break
     return fit
 
@@ -152,12 +152,12 @@ def _fit_step(
 def _planet_of_depth(fit: Fit, grazing: float, limb_darkening: LimbDarkening) -> tuple[float, Floats, float]:
     """A radius ratio that gives about this fit's depth, its transit, and d ln(depth) / d ln(Rp/Rs)."""
     depth, duty_cycle = max(fit.depth, 1e-8), fit.ephemeris.duration / fit.ephemeris.period
-    rp_rs = float(np.clip(fit.rp_rs or np.sqrt(depth), *_RP_RS_RANGE))
+    rp_rs = float(np.clip(fit.rp_rs or np.sqrt(depth), *RP_RS_RANGE))
     for attempt in range(6):
         dimming = transit_dimming(rp_rs, grazing * (1 + rp_rs), duty_cycle, limb_darkening)
         # The hidden area grows as Rp² while the planet is wholly on the disc, and ever slower beyond.
         power = 2.0 if grazing * (1 + rp_rs) < 1 - rp_rs else 1.0
-        wanted = float(np.clip(rp_rs * (depth / dimming[CELLS // 2]) ** (1 / power), *_RP_RS_RANGE))
+        wanted = float(np.clip(rp_rs * (depth / dimming[CELLS // 2]) ** (1 / power), *RP_RS_RANGE))
         if abs(wanted / rp_rs - 1) < 0.03 or attempt == 5:
             break
         rp_rs = wanted

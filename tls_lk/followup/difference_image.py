@@ -73,6 +73,10 @@ class DifferenceImage:
     transit_count: int
     arcsec_per_pixel: float
     is_saturated: bool
+    # For combining files. An image saved without them may be of any file and any night, so it stands alone.
+    _checksum: int | None = None
+    _dates: tuple[float, float] = (-np.inf, np.inf)
+    _sky_axes: tuple[tuple[float, ...], ...] = ()
 
     @property
     def offset(self) -> float:
@@ -169,6 +173,9 @@ def difference_image(
         transit_count=dips.transit_count,
         arcsec_per_pixel=pixels.arcsec_per_pixel,
         is_saturated=bool(dips.direct[np.hypot(*(places - scene.target).T) < 2].max(initial=0) > pixels.full_well),
+        _checksum=pixels.checksum,
+        _dates=pixels.dates,
+        _sky_axes=tuple(map(tuple, pixels.sky_axes.tolist())),
     )
 
 

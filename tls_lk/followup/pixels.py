@@ -2,6 +2,7 @@
 
 import os
 import warnings
+import zlib
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -10,8 +11,7 @@ import astropy.units as u
 import lightkurve
 import numpy as np
 from astropy.coordinates import SkyCoord
-from astropy.wcs import FITSFixedWarning
-from astropy.wcs.utils import proj_plane_pixel_area
+from astropy.wcs import WCS, FITSFixedWarning
 from lightkurve.targetpixelfile import TargetPixelFile
 from lightkurve.utils import LightkurveError
 
@@ -21,6 +21,7 @@ from .identity import header_position
 
 _REACH = 7  # pixels kept on each side of the target; further out, a star leaks too little light to pass for its dip
 _FEWEST_PIXELS = 9
+_CHECKSUM_STRIDE = 100  # frames; a whole cutout can take gigabytes
 _WILD_POINTING = 20.0  # pixels; Kepler's files hold corrections of hundreds where the astrometry failed
 _SAME_PLACE = 0.5 * u.arcsec
 # Electrons a second at which a pixel is nearly full: 1.1 million in Kepler's 6 s, and 200,000 in TESS's 2 s.
@@ -37,8 +38,14 @@ class Pixels(NamedTuple):
     usable: Booleans  # row, column
     corner: tuple[int, int]  # the first pixel's place on the detector
     target: Floats  # where the catalogue puts it
-    arcsec_per_pixel: float
+    sky_axes: Floats  # arcseconds east and north, for a step of one column and of one row
     full_well: float
+    dates: tuple[float, float]  # of the first and the last frame, as Julian Dates
+    checksum: int  # tells one file from another
+
+    @property
+    def arcsec_per_pixel(self) -> float:
+        return float(np.sqrt(abs(np.linalg.det(self.sky_axes))))
 
     @property
     def places(self) -> Floats:
@@ -97,9 +104,16 @@ def read_pixels(tpf: Any, clock: Clock, meta: Mapping[str, Any], target: SkyCoor
         usable,
         (int(tpf.column + first[0]), int(tpf.row + first[1])),
         place - first,
-        3600 * float(np.sqrt(proj_plane_pixel_area(wcs))),
+        _sky_axes(wcs, place),
         _TESS_FULL if _is_tess(tpf) else _KEPLER_FULL,
+        (float(tpf.time.jd[kept[0]]), float(tpf.time.jd[kept[-1]])),
+        zlib.crc32(np.ascontiguousarray(tpf.hdu[1].data["FLUX"][::_CHECKSUM_STRIDE], "<f4").tobytes()),
     )
+
+
+def _sky_axes(wcs: WCS, place: Floats) -> Floats:
+    steps = wcs.pixel_to_world(*(place + np.eye(2)).T)
+    return u.Quantity(wcs.pixel_to_world(*place).spherical_offsets_to(steps)).to_value(u.arcsec)
 
 
 def _is_tess(tpf: TargetPixelFile) -> bool:

@@ -13,6 +13,7 @@ from ..common.units import whole_number
 from ..common.warning import warn
 from ..followup.identity import identify
 from ..followup.known_objects import exofop_name
+from ..results.shown import measured
 from ..search.detection import Detection
 from ..session.matching import has_dates
 from ..session.snapshot import Snapshot
@@ -105,7 +106,7 @@ def write_ctoi(table: Table, path: str | os.PathLike[str]) -> None:
 def _parameters(detection: Detection) -> dict[str, Any]:
     row = {}
     for heading, error_heading, field, unit in _PARAMETERS:
-        if field is None or (value := getattr(detection.candidate, field)) is None:
+        if field is None or (value := measured(detection.candidate, field)) is None:
             continue
         row[heading] = value.tdb.jd if field == "transit_time" else u.Quantity(value).to_value(unit)
         error = getattr(detection.candidate, f"{field}_error", None)
@@ -116,7 +117,7 @@ def _parameters(detection: Detection) -> dict[str, Any]:
 
 def _notes(snapshot: Snapshot, detection: Detection) -> str:
     """The user's note, then whatever a reader of the numbers should know and there is room for."""
-    candidate, image = detection.candidate, detection.difference_image
+    candidate, offset = detection.candidate, detection.source_offset
     note = _one_cell(snapshot.note_on(detection))
     if len(note) > _LONGEST_NOTE:
         raise ValueError(
@@ -126,7 +127,7 @@ def _notes(snapshot: Snapshot, detection: Detection) -> str:
     remarks = [
         candidate.verdict != PLANET and f"vetted as {candidate.verdict}",
         candidate.aliases.size and "period uncertain",
-        image and image.is_located and ("dip off target" if image.is_off_target else "dip on target"),
+        offset and ("dip off target" if offset.is_off_target else "dip on target"),
         candidate.timing_amplitude is not None and "transit times vary",
         f"{candidate.distinct_transit_count} transit{'s' * (candidate.distinct_transit_count != 1)}",
         f"S/N {candidate.snr_pink:.1f}",

@@ -7,7 +7,7 @@ import astropy.units as u
 from ..data.observations import Observations
 from ..results.candidate import Candidate
 from ..results.outlook import has_calendar
-from ..results.shown import declarations
+from ..results.shown import declarations, measured
 from ..search.detection import Detection
 from ..session.snapshot import Snapshot
 from .result_table import Field, ResultTable, make_table, write_table
@@ -37,8 +37,15 @@ _OF_THE_STAR = (
     Field("variability_period", float, "Of the rotation or the strongest pulsation", u.day, optional=True),
     Field("variability_amplitude", float, "As a fraction of the flux"),
 )
+_OPEN = ("rp_rs", "rp_rs_error")  # always numbers on a candidate, but masked here where they were not measured
 _OF_THE_CANDIDATE = tuple(
-    Field(name, float if types[0] is u.Quantity else types[0], shown.column, shown.unit, type(None) in types)
+    Field(
+        name,
+        float if types[0] is u.Quantity else types[0],
+        shown.column,
+        shown.unit,
+        type(None) in types or name in _OPEN,
+    )
     for name, types, shown in declarations(Candidate)
     if shown.column
 )
@@ -60,7 +67,7 @@ def candidate_table(snapshot: Snapshot) -> ResultTable:
     rows = []
     for index, detection in enumerate(state.detections):
         candidate = detection.candidate
-        row = {field.name: getattr(candidate, field.name) for field in _OF_THE_CANDIDATE}
+        row = {field.name: measured(candidate, field.name) for field in _OF_THE_CANDIDATE}
         row.update(
             label=observations.photometry.label,
             index=index,
@@ -83,9 +90,7 @@ def star_columns(snapshot: Snapshot) -> dict[str, Any]:
 
 
 def _follow_up(detection: Detection) -> dict[str, Any]:
-    image, offset, error = detection.difference_image, None, None
-    if image and image.is_located:
-        offset, error = image.offset * image.arcsec_per_pixel, image.offset_error * image.arcsec_per_pixel
+    offset, error = detection.source_offset[:2] if detection.source_offset else (None, None)
     return {"known_as": "; ".join(detection.known_as), "source_offset": offset, "source_offset_error": error}
 
 

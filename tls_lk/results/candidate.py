@@ -42,7 +42,9 @@ _OUR_NAMES = {
 class Candidate:
     """A signal, refitted on the unbinned points. It cannot be changed.
 
-    Every ``*_error`` is a fitted one-sigma error, widened where the noise is red.
+    Every ``*_error`` is a fitted one-sigma error, widened where the noise is red. A value that was held fixed has the
+    error that the data give it. An infinite error marks a value that the model needs but the data leave open, which
+    cards, tables and uploads do not show.
 
     Attributes
     ----------
@@ -200,8 +202,7 @@ class Candidate:
     @property
     def a_rs_error(self) -> Annotated[float | None, _ERROR]:
         """It spans every impact parameter that the data allow."""
-        spread = orbit.transit_distance_spread(self._fit, self._red_factor)
-        return None if self.a_rs is None or spread is None else self.a_rs * spread
+        return None if self.a_rs is None or self._distance_spread is None else self.a_rs * self._distance_spread
 
     @property
     def stellar_density(
@@ -215,7 +216,7 @@ class Candidate:
     @property
     def stellar_density_error(self) -> Annotated[Quantity | None, Shown("One sigma", _DENSITY)]:
         """Three times the relative error of `a_rs`."""
-        spread = orbit.transit_distance_spread(self._fit, self._red_factor)
+        spread = self._distance_spread
         return None if self.stellar_density is None or spread is None else 3 * spread * self.stellar_density
 
     @property
@@ -289,6 +290,10 @@ class Candidate:
     @cached_property
     def _probabilities(self) -> Floats:
         return period_probabilities(self._allowed, self._fit, self._red_factor, self._star, self._neighbours)
+
+    @cached_property
+    def _distance_spread(self) -> float | None:
+        return orbit.transit_distance_spread(self._fit, self._red_factor) if np.isfinite(self.rp_rs_error) else np.inf
 
     @property
     def _has_orbit(self) -> bool:

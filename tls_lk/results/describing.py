@@ -12,6 +12,7 @@ from ..engine.fit import Fit, Fitter
 from ..engine.spectrum import peak_half_width
 from ..fitting.aliases import find_aliases
 from ..fitting.measurement import Measurement, odd_even
+from ..fitting.planet import RP_RS_RANGE
 from ..fitting.single_events import single_event_periods
 from ..followup.occultation import occultation_depth
 from ..followup.periods import period_probabilities
@@ -24,7 +25,7 @@ from .candidate import Candidate
 from .scoring import Surprise
 
 _GRID_LEEWAY = 1.003
-_ANY_IMPACT = 12**-0.5  # the scatter of impact parameters of which nothing is known
+_ANY_IMPACT = 0.25  # impact parameters of which nothing is known but that they do not graze scatter by about this
 
 
 def make_candidate(
@@ -46,7 +47,9 @@ def make_candidate(
     first = events.first_seen
     peak = scan.peak_near(period)
     spectrum = scan.spectrum
-    rp_rs, rp_rs_error = _radius_ratio(fit, settings)
+    rp_rs, white_error = _radius_ratio(fit, settings)
+    impact_error = None if fit.impact is None else red * fit.errors.impact
+    rp_rs_error, impact_error = measured_errors(rp_rs, red * white_error, fit.impact, impact_error)
     if is_periodic:
         shortest, allowed = None, find_aliases(Fitter(series), fit, events, red, scan.grid.period, scan.cells)
     else:
@@ -67,9 +70,9 @@ def make_candidate(
         depth=sign * fit.depth,
         depth_error=red * fit.errors.depth,
         rp_rs=rp_rs,
-        rp_rs_error=red * rp_rs_error,
+        rp_rs_error=rp_rs_error,
         impact=fit.impact,
-        impact_error=None if fit.impact is None else min(red * fit.errors.impact, max(fit.errors.impact, _ANY_IMPACT)),
+        impact_error=impact_error,
         secondary_depth=None if occultation is None else occultation[0],
         secondary_depth_error=None if occultation is None else red * occultation[1],
         sde=0.0 if peak is None else float(spectrum.sde[peak]),
@@ -96,6 +99,16 @@ def make_candidate(
         _clock=clock,
         _meta=dict(meta or {}),
     )
+
+
+def measured_errors(
+    rp_rs: float, rp_rs_error: float, impact: float | None, impact_error: float | None
+) -> tuple[float, float | None]:
+    """The two errors, but infinite where the value is the fit's limit or its prior, and no measurement."""
+    if not RP_RS_RANGE[0] < rp_rs < RP_RS_RANGE[1]:
+        return np.inf, None if impact is None else np.inf
+    is_open = impact is not None and impact_error is not None and impact < 1 and impact_error >= _ANY_IMPACT
+    return rp_rs_error, np.inf if is_open else impact_error
 
 
 def likelier_ephemeris(

@@ -9,6 +9,7 @@ from ..common.wording import depth_text, percent_text, probability_text, three_d
 from ..followup.orbit import SOLAR_DENSITY
 from ..physics.star import is_known
 from ..vetting.check import Check
+from .shown import is_measured
 
 _MOST_ALIASES_SHOWN = 3
 
@@ -71,6 +72,7 @@ def density(candidate: Any) -> str | None:
     if value is None:
         return None
     text = f"{value.value:.3g} g/cm³" if error is None else with_error(value.value, error.value, "g/cm³")
+    text = text if is_measured(candidate, "stellar_density") else "not measured"
     return text + f" (given: {star.density * SOLAR_DENSITY.value:.3g})" * is_known(star)
 
 

@@ -5,6 +5,7 @@ from functools import cache
 from typing import Any, NamedTuple, get_args, get_type_hints
 
 import astropy.units as u
+import numpy as np
 
 from ..common.tables import Rows
 from ..common.wording import three_digits, with_error
@@ -40,6 +41,17 @@ def declarations(cls: type) -> tuple[Declaration, ...]:
     )
 
 
+def is_measured(owner: Any, name: str) -> bool:
+    """False for a number that a fit needed but the data leave open, and for its error, which is infinite."""
+    error = getattr(owner, f"{name.removesuffix('_error')}_error", None)
+    return error is None or bool(np.isfinite(error))
+
+
+def measured(owner: Any, name: str) -> Any:
+    """For tables and uploads, in which None leaves the cell empty."""
+    return getattr(owner, name, None) if is_measured(owner, name) else None
+
+
 def card_rows(owner: Any) -> Rows:
     rows = []
     for name, _, shown in declarations(owner.__class__):
@@ -52,6 +64,8 @@ def _number_text(owner: Any, name: str, shown: Shown) -> str | None:
     value, error = (getattr(owner, each, None) for each in (name, f"{name}_error"))
     if value is None:
         return None
+    if not is_measured(owner, name):
+        return "not measured"
     number = u.Quantity(value, shown.unit).value
     if error is None:
         return f"{three_digits(number)} {shown.symbol}".strip()

@@ -1,10 +1,12 @@
 """One signal that a search has found, and the run of the engine that showed it."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from ..engine.arrays import Ephemeris
 from ..engine.fit import Fit, Fixed
 from ..followup.difference_image import OFF_TARGET_SIGMA, DifferenceImage
+from ..followup.source_offset import SourceOffset, most_telling, source_offset
 from ..periodogram.period_scan import PeriodScan
 from ..periodogram.settings import Settings
 from ..results.candidate import Candidate
@@ -32,21 +34,26 @@ class Detection:
     is_one_of_a_crowd: bool = False  # of like dips that keep no period
     is_by_hand: bool = False  # its period was the user's choice
     fixed: Fixed = None  # by the user
-    difference_image: DifferenceImage | None = None
-    by_light_alone: Vetting | None = None  # the verdict and checks before that image was weighed
+    difference_image: DifferenceImage | None = None  # the most telling of its pixel checks, which the state keeps
+    source_offset: SourceOffset | None = None  # by all of them, if any could tell
+    by_light_alone: Vetting | None = None  # the verdict and checks before those were weighed
     known_as: tuple[str, ...] = ()  # in the catalogues that the user has matched
 
     @property
     def fit(self) -> Fit:
         return self.candidate._fit
 
-    def with_image(self, image: DifferenceImage | None) -> "Detection":
-        """With the check of where on the pixels it comes from, in place of any earlier one."""
-        if image is None:
+    def with_images(self, images: Sequence[DifferenceImage]) -> "Detection":
+        """With one check, from all of these, of where on the pixels it comes from."""
+        if not images:
+            return self
+        image, offset = most_telling(images), source_offset(images)
+        if image is self.difference_image and offset == self.source_offset:
             return self
         own = self.by_light_alone or Vetting(self.candidate.verdict, self.candidate.checks)
-        sigma = image.offset_sigma if image.is_located else 0.0
-        check = Check("difference image", sigma, OFF_TARGET_SIGMA, not image.is_off_target, str(image))
-        verdict = BINARY if image.is_off_target and own.verdict in (PLANET, SINGLE) else own.verdict
+        is_off_target = offset is not None and offset.is_off_target
+        message = str(offset if offset and offset.file_count > 1 else image)
+        check = Check("difference image", offset.sigma if offset else 0.0, OFF_TARGET_SIGMA, not is_off_target, message)
+        verdict = BINARY if is_off_target and own.verdict in (PLANET, SINGLE) else own.verdict
         candidate = replace(self.candidate, verdict=verdict, checks=(*own.checks, check))
-        return replace(self, candidate=candidate, difference_image=image, by_light_alone=own)
+        return replace(self, candidate=candidate, difference_image=image, source_offset=offset, by_light_alone=own)

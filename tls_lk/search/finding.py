@@ -200,4 +200,4 @@ def _reexamined(observations: Observations, state: State, old: Detection) -> Det
     # Its masks stay, so that what later passes found remains what they would find.
     hidden, is_crowded = tuple(dict.fromkeys(old.hidden + new.hidden)), old.is_one_of_a_crowd and new.is_one_of_a_crowd
     new = replace(new, hidden=hidden, rhythms=old.rhythms or new.rhythms, is_one_of_a_crowd=is_crowded)
-    return replace(new, known_as=old.known_as, is_by_hand=old.is_by_hand).with_image(old.difference_image)
+    return replace(new, known_as=old.known_as, is_by_hand=old.is_by_hand)

@@ -10,6 +10,7 @@ from ..variability.detrending import Detrending
 from ..vetting.check import VARIABILITY
 from .cleaning import Cleaning
 from .detection import Detection, EngineRun
+from .pixel_checks import PixelCheck, checked
 from .system import in_system
 
 _FLAT = 0.05  # of a template's depth: less is no brightening, and no asymmetry
@@ -27,9 +28,10 @@ class State:
     last_pass: EngineRun | None = None  # the one that found nothing more
     steps: tuple[str, ...] = ()  # as lines of Python
     set_aside: tuple[Ephemeris, ...] = ()  # dips that proved to be the star's own, or nothing; masked, and not listed
+    pixel_checks: tuple[PixelCheck, ...] = ()  # also of signals that have been removed, which may be found again
 
     def __post_init__(self) -> None:
-        informed = in_system(self.detections, self.masked, self.settings.star)
+        informed = in_system(checked(self.detections, self.pixel_checks), self.masked, self.settings.star)
         if informed != self.detections:  # an unchanged tuple stays the same object, which tells that no step was taken
             object.__setattr__(self, "detections", informed)
 

@@ -1,11 +1,12 @@
 """Keep a person's decisions and notes with their signals, while the search changes around them."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 
 import numpy as np
 
 from ..search.detection import Detection
+from ..search.pixel_checks import PixelCheck
 from ..search.state import State
 from .script import remark_line
 from .snapshot import Snapshot
@@ -44,9 +45,8 @@ def with_remarks(state: State, remarks: Remarks, *, in_script: bool = False) -> 
 
 
 def require_same_signals(start: State, now: State) -> None:
-    if any(
-        getattr(now, name) is not getattr(start, name) for name in ("settings", "detrending", "detections", "masked")
-    ):
+    parts = ("settings", "detrending", "detections", "masked", "pixel_checks")
+    if any(getattr(now, name) is not getattr(start, name) for name in parts):
         raise ValueError("The search was changed elsewhere while this step ran, so it was dropped. Try it again.")
 
 
@@ -106,6 +106,18 @@ def rekeyed(state: State, keys: Mapping[int, int]) -> State:
 
 
 def carry_remarks(old: Snapshot, new: Snapshot) -> Snapshot:
-    """`new`, with the decisions and notes of `old` on the signals that both have."""
-    remarks = moved(remarks_of(old.state), counterparts(old.state, new.state))
-    return replace(new, state=with_remarks(new.state, remarks, in_script=True))
+    """`new`, with the decisions and notes of `old` on the signals that both have, and with its pixel checks."""
+    keys = counterparts(old.state, new.state)
+    state = replace(new.state, pixel_checks=(*_carried_pixel_checks(old, new, keys), *new.state.pixel_checks))
+    return replace(new, state=with_remarks(state, moved(remarks_of(old.state), keys), in_script=True))
+
+
+def _carried_pixel_checks(old: Snapshot, new: Snapshot, keys: Mapping[int, int]) -> Iterator[PixelCheck]:
+    """On the new clock. A signal that both have gives its own events, since the times may have been read otherwise."""
+    later = {detection.key: detection.candidate for detection in new.detections}
+    for check in old.state.pixel_checks:
+        owner = next((each for each in old.detections if each.key in keys and check.is_of(each.candidate)), None)
+        if owner:
+            yield PixelCheck.of(later[keys[owner.key]], check.image)
+        else:
+            yield replace(check, events=new.clock.days(old.clock.time(check.events)))

@@ -267,7 +267,8 @@ class Session:
     def check_pixels(self, index: int, tpf: Any, *, prf: Any = None, target: Any = None) -> Check:
         """Find which star a candidate's dip comes from. This adds the check "difference image", and returns it.
 
-        A dip from another star makes the verdict ``"eclipsing binary"``.
+        A dip from another star makes the verdict ``"eclipsing binary"``. The check combines every file that has been
+        given for these transits, and stays with them through refits and new searches.
 
         Parameters
         ----------
@@ -284,8 +285,8 @@ class Session:
         state = snapshot.state
         checked = steps.with_pixels(self._observations, state, snapshot.detection(index), tpf, prf, target)
         step = call("search.check_pixels", index, Variable("tpf"), **_given(prf=prf, target=target))
-        self._history.record_outcome(step, state, state.with_detection(checked))
-        return checked.candidate.checks[-1]
+        self._history.record_outcome(step, state, checked)
+        return checked.detections[index].candidate.checks[-1]
 
     def remove(self, index: int = -1) -> None:
         """Forget a candidate and unmask its points, so that they can be searched again."""

@@ -24,6 +24,7 @@ from ..search.finding import reexamine
 from ..search.leftovers import lone_false_alarms, seen_from
 from ..search.passes import run_pass
 from ..search.peaks import cell_near
+from ..search.pixel_checks import with_check
 from ..search.state import State
 from ..variability.detrending import Detrending
 from ..vetting.check import FALSE_ALARM
@@ -171,11 +172,11 @@ def add(
 
 def with_pixels(
     observations: Observations, state: State, detection: Detection, tpf: Any, prf: Any, target: Any
-) -> Detection:
+) -> State:
     others = state.cleaning(without=detection).hidden
-    return detection.with_image(
-        difference_image(observations, detection.fit.ephemeris, tpf, others=others, prf=prf, target=target)
-    )
+    image = difference_image(observations, detection.fit.ephemeris, tpf, others=others, prf=prf, target=target)
+    checks = with_check(state.pixel_checks, detection.candidate, image)
+    return replace(state, pixel_checks=checks)
 
 
 def _checked(fixed: Fixed) -> Fixed:

@@ -13,7 +13,7 @@ from astropy.table import Table
 
 from ..result_table import as_hdu
 
-KEYWORD, VERSION = "TLSLKFMT", 2
+KEYWORD, VERSION = "TLSLKFMT", 3
 Tables = dict[str, dict[str, np.ndarray]]  # columns by name, in extensions by name
 
 _BLOCK = 2880

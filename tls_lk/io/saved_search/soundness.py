@@ -11,6 +11,7 @@ from ...engine.arrays import Ephemeris
 from ...engine.shapes import POSITIONS, Shape
 from ...fitting.aliases import AllowedPeriods
 from ...periodogram.period_scan import PeriodScan
+from ...search.pixel_checks import PixelCheck
 from ...search.state import State
 from ...variability.detrending import Detrending
 
@@ -34,6 +35,10 @@ def check_soundness(value: Any) -> None:
             _require((np.diff(value.time) >= 0).all(), "its data are not in the order of time")
         case AllowedPeriods(period=period, weight=weight):
             _require(_are_columns(*value) and period.min() > 0 and weight.min() > 0, "its allowed periods are wrong")
+        case PixelCheck(events=events, duration=duration):
+            _require(
+                events.ndim == 1 and (np.diff(events) > 0).all() and duration > 0, "a pixel check's events are wrong"
+            )
         case Clock():
             value.time(0.0)  # refuses an unknown format or scale
         case Detrending(window=window):

@@ -9,11 +9,13 @@ from typing import Any
 import astropy.units as u
 import numpy as np
 
+from ...data.clock import Clock
 from ...data.flux import FluxScale
 from ...data.observations import upgraded_columns
 from ...engine.shapes import Shape
 from ...fitting.aliases import AllowedPeriods
 from ...fitting.single_events import periods_beyond
+from ...results.describing import measured_errors
 from .container import Tables
 from .record import time_from, unit_named
 
@@ -97,6 +99,24 @@ def _from_version_1(record: Record, tables: Tables) -> Record:
     return {"observations": _observations_of_version_1(record, tables["DATA"]), "state": state}
 
 
+def _from_version_2(record: Record, tables: Tables) -> Record:
+    """A detection kept its one difference image itself, and an error that was capped looked like any other."""
+    state = record["state"]
+    state["pixel_checks"] = [
+        _pixel_check_in_version_2(old) for old in state["detections"] if old.get("difference_image")
+    ]
+    for candidate in (detection["candidate"] for detection in state["detections"]):
+        numbers = (candidate.get(name) for name in ("rp_rs", "rp_rs_error", "impact", "impact_error"))
+        candidate["rp_rs_error"], candidate["impact_error"] = measured_errors(*numbers)
+    return record
+
+
+def _pixel_check_in_version_2(detection: Record) -> Record:
+    candidate = detection["candidate"]
+    events = Clock(**candidate["_clock"]).days(candidate["transit_times"])[candidate["per_transit_count"] > 0]
+    return {"image": detection["difference_image"], "events": events, "duration": candidate["duration"].value}
+
+
 def _allowed_in_version_1(candidate: Record, epoch: float) -> AllowedPeriods:
     """It kept which periods fit, but not how well. `epoch` is that of the strongest event, which they all share."""
     if candidate["period"] is None:
@@ -137,4 +157,4 @@ def _mapping(pairs: list[Record]) -> dict[Any, Any]:
     return {pair["key"]: pair["value"] for pair in pairs}
 
 
-_UPGRADES: tuple[Callable[[Record, Tables], Record], ...] = (_from_version_1,)
+_UPGRADES: tuple[Callable[[Record, Tables], Record], ...] = (_from_version_1, _from_version_2)

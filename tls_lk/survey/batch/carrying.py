@@ -23,4 +23,4 @@ def with_earlier_remarks(earlier: Path, later: Path | None) -> tuple[Snapshot | 
         return None, Carried(0, 0)
     new = carry_remarks(old, read_snapshot(later)) if later else None
     kept = len(remarks_of(new.state)) if new else 0
-    return new if kept else None, Carried(kept, len(remarks_of(old.state)) - kept)
+    return new if kept or old.state.pixel_checks else None, Carried(kept, len(remarks_of(old.state)) - kept)

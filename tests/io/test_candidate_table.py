@@ -10,7 +10,7 @@ from astropy.table import Table, vstack
 from astropy.time import Time
 
 import tls_lk
-from tls_lk.io.table import write_table
+from tls_lk.io.result_table import write_table
 
 CURVE = tls_lk.simulate(tls_lk.Planet(2.3, 0.05, transit_time=1.0), span=12)
 DAYS = CURVE.time.value - CURVE.time.value[0]

@@ -147,7 +147,7 @@ def test_a_repeated_click_on_next_star_skips_none(batch, use):
 
 
 def test_a_star_that_cannot_be_saved_stays_on_show(batch, use, monkeypatch):
-    def full_disk(*_):
+    def full_disk(*_, **__):
         raise OSError("No space left.")
 
     user = use(batch.interact())

@@ -226,6 +226,10 @@ def test_saving_asks_before_it_replaces_a_file_that_is_not_its_own(user, tmp_pat
     table.write_text("edited since")
     user.press("Export table")
     assert table.read_text() == "edited since"
+    user.type("table_file", "i_Star_i_search.fits")
+    user.press("Export table")
+    assert user.can("Replace")
+    assert tls_lk.read_search("i_Star_i_search.fits").decisions == ["accepted", None]
     user.type("table_file", "table.docx")
     user.press("Export table")
     assert "End its name in" in user.htmls("status")[-1], "beside the form, as the top may be out of sight"

@@ -5,9 +5,12 @@ from typing import Any
 
 from lightkurve import LightCurve
 
+from ..io.atomic import as_path, stamp
 from ..io.ctoi import ctoi_table, write_ctoi
 from ..io.known_objects import match_table, read_known_objects
-from ..io.saved_search import read_snapshot, write_search
+from ..io.replacing import note_as_seen
+from ..io.result_table import ResultTable
+from ..io.saved_search import SAVED_SEARCH, read_snapshot, write_search
 from ..io.table import candidate_table
 from ..session.matching import find_matches, with_names
 from ..session.session import Session
@@ -53,13 +56,14 @@ class Search(Session):
         """The candidates as an astropy table with units, one row each."""
         return candidate_table(self.snapshot)
 
-    def write(self, path: str | os.PathLike[str], *, overwrite: bool = True) -> None:
+    def write(self, path: str | os.PathLike[str], *, overwrite: bool | None = None) -> None:
         """Save the data, settings, spectra, decisions and notes in one FITS file for `read_search`.
 
-        An earlier saved search at ``path`` is replaced, unless ``overwrite`` is False; any other file never is.
+        By default it replaces only this search's own file, or a search of the same light curve in which no work would
+        be lost. ``overwrite=True`` replaces any saved search, and False none. Any other file is never replaced.
         """
-        if not (overwrite and self._keeper and self._keeper.takes(path)):
-            write_search(self.snapshot, path, overwrite=overwrite)
+        if not (overwrite in (None, True) and self._keeper and self._keeper.takes(path)):
+            write_search(self.snapshot, path, overwrite=overwrite, owner=self)
 
     def plot_fold(self, index: int = -1, ax: Any = None, **options: Any) -> Any:
         """Plot the detrended light curve folded on a candidate, with binned points and the model; returns the axes.
@@ -119,7 +123,7 @@ class Search(Session):
         source = repr(os.fspath(catalog)) if isinstance(catalog, str | os.PathLike) else "catalog"
         named = "" if star is None else f", star={repr(star) if isinstance(star, str) else 'star'}"
         self._history.record(f"search.match({source}{named})", lambda now: with_names(now, known, matches))
-        return match_table(list(matches.values()))
+        return ResultTable(match_table(list(matches.values())), copy=False)
 
     def to_ctoi(
         self,
@@ -129,6 +133,7 @@ class Search(Session):
         paper: str = "",
         tic: int | None = None,
         first_number: int = 1,
+        overwrite: bool | None = None,
     ) -> Any:
         """The accepted candidates as the rows of ExoFOP's bulk upload of planet parameters, in an astropy table.
 
@@ -144,11 +149,13 @@ class Search(Session):
             The star's TIC number, if the light curve does not have it.
         first_number
             The star's first free candidate number at ExoFOP: 2 gives ``TIC….02``.
+        overwrite
+            By default only an upload that this search wrote is replaced. True replaces any file, and False none.
         """
         table = ctoi_table(self.snapshot, tic=tic, tag=tag, paper=paper, first_number=first_number)
         if path is not None:
-            write_ctoi(table, path)
-        return table
+            write_ctoi(table, path, overwrite=overwrite, owner=self)
+        return ResultTable(table, copy=False)
 
     def interact(self) -> Any:
         """Open the notebook inspector. What you decide there is recorded in this search."""
@@ -177,4 +184,7 @@ def read_search(path: str | os.PathLike[str]) -> Search:
     OSError
         If it cannot be opened.
     """
-    return Search.from_snapshot(read_snapshot(path))
+    before = stamp(as_path(path))
+    search = Search.from_snapshot(read_snapshot(path))
+    note_as_seen(search, as_path(path), SAVED_SEARCH, before)
+    return search

@@ -43,7 +43,13 @@ _GROUPS = {
     "tic": {"tic": Option(COUNT, "", "the star's TIC number, if its header has none")},
 }
 _FLAGS = {name: option for group in _GROUPS.values() for name, option in group.items()}
-_OTHER_NAMES = {"client": "--scheduler", "tag": "--tag", "paper": "--paper", "star": "--star-radius and --star-mass"}
+_OTHER_NAMES = {
+    "overwrite": "--overwrite",
+    "client": "--scheduler",
+    "tag": "--tag",
+    "paper": "--paper",
+    "star": "--star-radius and --star-mass",
+}
 
 
 def as_flag(keyword: str, value: Any = ...) -> str | None:

@@ -1,5 +1,6 @@
 """Where a command writes, settled before the search so that no result is lost to a bad path."""
 
+import io
 import itertools
 import os
 import re
@@ -10,8 +11,8 @@ from pathlib import Path
 from astropy.table import Table
 
 from ..api.search import Search
-from ..io.atomic import atomic_write
 from ..io.ctoi import write_ctoi
+from ..io.replacing import write_file
 from ..io.result_table import write_table
 from ..io.saved_search.container import format_version
 from ..survey.batch.sources import safe_name
@@ -56,24 +57,25 @@ class Outputs:
     def write_star(self, position: int, search: Search) -> Iterator[Path]:
         """Each path, once it is written."""
         if self._saved:
-            search.write(_with_folder(self._saved[position]))
+            search.write(_with_folder(self._saved[position]), overwrite=self._overwrite)
             yield self._saved[position]
         if self._figures:
             from ..plots.summary import summary_figure
 
             for index in range(len(search.candidates)):
-                with atomic_write(path := _with_folder(self._figures / f"{self._names[position]}.{index}.png")) as file:
-                    summary_figure(search.snapshot, index).savefig(file, format="png", dpi=_FIGURE_DPI)
+                path, page = _with_folder(self._figures / f"{self._names[position]}.{index}.png"), io.BytesIO()
+                summary_figure(search.snapshot, index).savefig(page, format="png", dpi=_FIGURE_DPI)
+                write_file(path, page.getvalue(), "summary page", overwrite=self._overwrite)
                 yield path
 
     def write_table(self, flag: str, table: Table) -> Iterator[Path]:
         if path := self.tables.get(flag):
-            write_table(table, _with_folder(path))
+            write_table(table, _with_folder(path), overwrite=self._overwrite)
             yield path
 
     def write_ctoi(self, table: Table) -> Iterator[Path]:
         if self._ctoi:
-            write_ctoi(table, _with_folder(self._ctoi))
+            write_ctoi(table, _with_folder(self._ctoi), overwrite=self._overwrite)
             yield self._ctoi
 
     def _saved_paths(self, given: str | None) -> list[Path]:

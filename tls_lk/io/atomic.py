@@ -15,6 +15,15 @@ def as_path(path: str | os.PathLike[str]) -> Path:
     return Path(path).expanduser()
 
 
+def stamp(path: Path) -> list[int]:
+    """Changes whenever the file is rewritten, but not when it is renamed; empty if there is none."""
+    try:
+        status = path.stat()
+    except FileNotFoundError:
+        return []
+    return [status.st_size, status.st_mtime_ns, status.st_ino]
+
+
 @contextmanager
 def atomic_write(path: str | os.PathLike[str]) -> Iterator[BinaryIO]:
     """A binary stream whose content replaces `path` once the block has ended well; otherwise nothing changes."""

@@ -18,7 +18,7 @@ from ..search.detection import Detection
 from ..session.matching import has_dates
 from ..session.snapshot import Snapshot
 from ..vetting.check import PLANET
-from .atomic import atomic_write
+from .replacing import write_file
 
 # Each parameter's heading, that of its error, the candidate's field, and ExoFOP's unit. The mixed endings are ExoFOP's.
 _PARAMETERS: tuple[tuple[str, str, str | None, Any], ...] = (
@@ -86,7 +86,9 @@ def ctoi_table(snapshot: Snapshot, *, tic: Any = None, tag: str = "", paper: str
     return table
 
 
-def write_ctoi(table: Table, path: str | os.PathLike[str]) -> None:
+def write_ctoi(
+    table: Table, path: str | os.PathLike[str], *, overwrite: bool | None = None, owner: object = None
+) -> None:
     """ExoFOP's files know no quoting, so no cell holds a bar."""
 
     def cell(value: Any, form: str | None) -> str:
@@ -95,8 +97,8 @@ def write_ctoi(table: Table, path: str | os.PathLike[str]) -> None:
         return np.format_float_positional(float(format(value, form)), trim="-") if form else str(value)
 
     lines = [table.colnames, *([cell(row[name], table[name].format) for name in table.colnames] for row in table)]
-    with atomic_write(path) as stream:
-        stream.write("".join("|".join(line) + "\n" for line in lines).encode())
+    content = "".join("|".join(line) + "\n" for line in lines).encode()
+    write_file(path, content, "upload", overwrite=overwrite, owner=owner)
     is_new = table["flag"] == "newctoi"
     gaps = {"tic": table["target"] == "", "tag": table["tag"] == "", "paper": is_new & (table["paper"] == "")}
     if missing := [spelled(option) for option, rows in gaps.items() if rows.any()]:

@@ -1,11 +1,11 @@
 """Tables of results, which keep users' text harmless in whatever file they are written to."""
 
-import codecs
-import csv
 import io
 import os
 import re
-from collections.abc import Callable, Iterable, Mapping, Sequence
+import tempfile
+from collections.abc import Callable, Mapping, Sequence
+from pathlib import Path
 from typing import Any, NamedTuple
 
 import astropy.units as u
@@ -13,10 +13,12 @@ from astropy.io import fits, registry
 from astropy.table import Column, MaskedColumn, Table
 from astropy.table.connect import TableWrite
 
-from .atomic import as_path, atomic_write
+from .atomic import as_path
+from .replacing import write_file
 
+TABLE = "table"
 _FORMATS = {".csv": "ascii.csv", ".ecsv": "ascii.ecsv", ".fits": "fits"}
-_SPREADSHEET_FORMATS = {"csv", "fast_csv", "tab", "fast_tab", "tsv"}
+_SPREADSHEET_FORMATS = {"csv", "fast_csv", "tab", "fast_tab", "tsv", "rdb"}
 # Writers strip leading blanks, which would bare a formula behind them.
 _FORMULA = re.compile(r"[\t\r]|\s*[-=+@]")
 
@@ -33,22 +35,32 @@ class Field(NamedTuple):
 
 class _CarefulWrite(TableWrite):
     def __call__(self, *args: Any, **options: Any) -> None:
-        name = str(getattr(args[0], "name", args[0]) if args else options.get("output", ""))
+        output, *others = args or [options.pop("output", None)]
+        if not isinstance(output, str | os.PathLike) or options.get("append"):
+            return self._write_safe_text(output, *others, **options)
+        overwrite = options.pop("overwrite", None)
+        with tempfile.TemporaryDirectory() as scratch:
+            # Under its own name, from which astropy tells the format.
+            self._write_safe_text(draft := Path(scratch, as_path(output).name), *others, **options)
+            return write_file(output, draft.read_bytes(), TABLE, overwrite=overwrite)
+
+    def _write_safe_text(self, output: Any, *others: Any, **options: Any) -> None:
+        name = str(getattr(output, "name", output))
         form = (options.get("format") or name.lower().removesuffix(".gz")).rpartition(".")[2]
         table = Table(self._instance, copy=False)
         if form in ("fits", "fit", "fts"):
-            if len(args) == 1 and options.keys() <= {"format", "overwrite"}:
-                return as_hdu(table).writeto(args[0], overwrite=options.get("overwrite", False))
+            if not others and options.keys() <= {"format", "overwrite"}:
+                return as_hdu(table).writeto(output, overwrite=options.get("overwrite", False))
             table = _with_text(table, _printable_ascii)
-        elif form == "ecsv":
+        if form == "ecsv":
             table = _with_text(table, _uncommented)
-        elif form in _SPREADSHEET_FORMATS or "delimiter" in options:
+        if form in _SPREADSHEET_FORMATS or "delimiter" in options:
             table = _with_text(table, _inert)
-        return table.write(*args, **options)
+        return table.write(output, *others, **options)
 
 
 class ResultTable(Table):
-    """An astropy table whose ``write`` keeps text from becoming a formula in CSV, and escapes it for FITS."""
+    """An astropy table whose ``write`` is whole or not at all, and keeps text from becoming a formula in CSV."""
 
     write = registry.UnifiedReadWriteMethod(_CarefulWrite)
 
@@ -57,23 +69,26 @@ def make_table(fields: Sequence[Field], rows: Sequence[Mapping[str, Any]]) -> Re
     return ResultTable([_column(field, [row[field.name] for row in rows]) for field in fields])
 
 
-def write_table(table: Table, path: str | os.PathLike[str]) -> None:
-    """As .csv, .ecsv or .fits, whole or not at all, in place of any file there."""
+def write_table(
+    table: Table, path: str | os.PathLike[str], *, overwrite: bool | None = None, owner: object = None
+) -> None:
+    write_file(path, table_bytes(table, path), TABLE, overwrite=overwrite, owner=owner)
+
+
+def table_bytes(table: Table, path: str | os.PathLike[str]) -> bytes:
+    """As .csv or .ecsv in UTF-8, or as .fits, by the path's ending."""
     form = _FORMATS.get(as_path(path).suffix.lower())
     if form is None:
         raise ValueError(f"Cannot tell how to write {path}. End its name in {', '.join(_FORMATS)}.")
     buffer: Any = io.BytesIO() if form == "fits" else io.StringIO(newline="")
     ResultTable(table, copy=False).write(buffer, format=form)
-    content = buffer.getvalue()
-    with atomic_write(path) as stream:
-        stream.write(content if form == "fits" else content.encode())
+    return buffer.getvalue() if form == "fits" else buffer.getvalue().encode()
 
 
 def _column(field: Field, values: list[Any]) -> Column:
     blank = float("nan") if field.kind is float else field.kind()
-    data = [
-        blank if value is None else u.Quantity(value, field.unit).value if field.unit else value for value in values
-    ]
+    plain = (value.to_value(field.unit) if isinstance(value, u.Quantity) else value for value in values)
+    data = [blank if value is None else value for value in plain]
     details = {"name": field.name, "dtype": field.kind, "unit": field.unit, "description": field.description}
     if field.optional:
         return MaskedColumn(data, mask=[value is None for value in values], **details)
@@ -83,7 +98,7 @@ def _column(field: Field, values: list[Any]) -> Column:
 def _with_text(table: Table, change: Callable[[str], str]) -> Table:
     changed = Table(table, copy=False)
     for name, column in table.columns.items():
-        if isinstance(column, Column) and column.dtype.kind in "UO" and column.ndim == 1:
+        if isinstance(column, Column) and column.dtype.kind in "USO" and column.ndim == 1:
             values = column.tolist()  # None where masked
             if all(isinstance(value, str | None) for value in values):
                 text = [change(value or "").encode("utf-8", "backslashreplace").decode() for value in values]
@@ -119,17 +134,3 @@ def as_hdu(table: Table) -> fits.BinTableHDU:
     for name in in_earths:
         hdu.columns[name].unit = "earthRad"
     return hdu
-
-
-def write_rows(fields: Sequence[Field], rows: Iterable[Mapping[str, Any]], path: str | os.PathLike[str]) -> None:
-    """The .csv of `write_table`, row by row for very many: from plain values, which a row may lack."""
-
-    def cell(field: Field, value: Any) -> Any:
-        return _inert(value).strip(" \t") if field.kind is str else field.kind(value)
-
-    with atomic_write(path) as stream:
-        text = codecs.getwriter("utf-8")(stream, "backslashreplace")
-        writer = csv.writer(text, lineterminator=os.linesep)
-        writer.writerow(field.name for field in fields)
-        for row in rows:
-            writer.writerow(["" if (value := row.get(field.name)) is None else cell(field, value) for field in fields])

@@ -10,9 +10,7 @@ from ..results.outlook import has_calendar
 from ..results.shown import declarations, measured
 from ..search.detection import Detection
 from ..session.snapshot import Snapshot
-from .result_table import Field, ResultTable, make_table, write_table
-
-__all__ = ["candidate_table", "write_table"]
+from .result_table import Field, ResultTable, make_table
 
 _OF_THE_SEARCH = (
     Field("label", str, "The star"),
@@ -49,16 +47,7 @@ _OF_THE_CANDIDATE = tuple(
     for name, types, shown in declarations(Candidate)
     if shown.column
 )
-# Programs may count on the places of release 1.0.0's columns, so later ones follow them.
-_FIRST_COLUMNS = (
-    *("label", "index", "verdict", "decision", "note", "period", "period_error", "minimum_period", "aliases"),
-    *("epoch_bjd_tdb", "epoch", "epoch_format", "epoch_error", "duration", "duration_error", "depth", "depth_error"),
-    *("rp_rs", "rp_rs_error", "planet_radius", "planet_radius_error", "snr", "snr_pink", "sde", "score"),
-    *("false_alarm_probability", "transit_count", "distinct_transit_count", "failed_checks"),
-)
-_BY_NAME = {field.name: field for field in _OF_THE_SEARCH + _OF_THE_CANDIDATE + _OF_THE_FOLLOW_UP + _OF_THE_STAR}
-FIELDS = tuple(_BY_NAME[name] for name in dict.fromkeys((*_FIRST_COLUMNS, *_BY_NAME)))
-LATER_FIELDS = FIELDS[len(_FIRST_COLUMNS) :]
+FIELDS = _OF_THE_SEARCH + _OF_THE_CANDIDATE + _OF_THE_FOLLOW_UP + _OF_THE_STAR
 
 
 def candidate_table(snapshot: Snapshot) -> ResultTable:

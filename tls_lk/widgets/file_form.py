@@ -5,8 +5,10 @@ from collections.abc import Callable, Iterator
 from functools import partial
 from pathlib import Path
 
+from ..io.replacing import InTheWay
+from ..io.result_table import write_table
 from ..io.saved_search import write_search
-from ..io.table import candidate_table, write_table
+from ..io.table import candidate_table
 from .controller import Controller
 from .scene import Scene, Status
 from .status_bar import Notice
@@ -14,15 +16,14 @@ from .transport.bar import Bar, Control, Request, button, field, label
 from .transport.frame import box
 
 _PLACE = "files"
-Writer = Callable[[Path], None]
+Writer = Callable[[Path, bool | None], None]
 
 
 class FileForm:
-    """It asks before it replaces any file but one that it wrote itself."""
+    """It asks before it replaces a file that is not this search's own of that kind."""
 
     def __init__(self, controller: Controller) -> None:
         self._controller, self._notice = controller, Notice(controller, _PLACE)
-        self._written: dict[Path, tuple[int, int]] = {}
         stem = re.sub(r"[^\w+-]+", "_", controller.scene.snapshot.label).strip("_")[:60] or "star"
         saving = self._controls("search_file", f"{stem}_search.fits", "Save search", self._save)
         exporting = self._controls("table_file", f"{stem}_candidates.csv", "Export table", self._export)
@@ -46,23 +47,21 @@ class FileForm:
         path = Path(name).expanduser().resolve()
         if path.is_dir():
             raise ValueError(f"{path} is a folder. Add a file name.")
-        if path.exists() and self._written.get(path) != _stamp(path):
-            return Status.asking(f"{path} exists already.", {"Replace": partial(self._write, path, write)}, "Keep it")
-        return self._write(path, write)
+        try:
+            return _written(write, path, None)
+        except InTheWay as error:
+            return Status.asking(error.cause, {"Replace": partial(_written, write, path, True)}, "Keep it")
 
-    def _write(self, path: Path, write: Writer) -> str:
-        write(path)
-        self._written[path] = _stamp(path)
-        return f"Wrote {path}."
-
-    def _save(self, path: Path) -> None:
+    def _save(self, path: Path, overwrite: bool | None) -> None:
+        search = self._controller.search
         if not self._controller.steering.is_kept_at(path):
-            write_search(self._controller.search.snapshot, path)
+            write_search(search.snapshot, path, overwrite=overwrite, owner=search)
 
-    def _export(self, path: Path) -> None:
-        write_table(candidate_table(self._controller.search.snapshot), path)
+    def _export(self, path: Path, overwrite: bool | None) -> None:
+        search = self._controller.search
+        write_table(candidate_table(search.snapshot), path, overwrite=overwrite, owner=search)
 
 
-def _stamp(path: Path) -> tuple[int, int]:
-    status = path.stat()
-    return status.st_mtime_ns, status.st_size
+def _written(write: Writer, path: Path, overwrite: bool | None) -> str:
+    write(path, overwrite)
+    return f"Wrote {path}."

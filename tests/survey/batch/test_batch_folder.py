@@ -29,7 +29,6 @@ def test_a_folder_of_version_1_opens_whole(old):
     batch = read_batch(old / "results")
     table = batch.to_table()
     assert list(table["status"]) == ["found", "nothing found", "failed", "pending"]
-    assert table.colnames[: len(then[0])] == list(then[0])
     for row, written in zip(table, then, strict=True):
         for name, text in written.items():
             if text and table[name].dtype.kind == "f":

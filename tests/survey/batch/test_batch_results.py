@@ -194,12 +194,22 @@ def test_a_mission_light_curve_travels_to_a_worker(run, real_data):
     assert run([lc]).get_search("TIC 25155310").candidates[0].period.value == pytest.approx(3.2888, abs=0.002)
 
 
-def test_the_csv_is_what_the_table_writes(run, tmp_path):
+def test_the_csv_is_what_the_table_writes(run, tmp_path, monkeypatch):
+    monkeypatch.setattr("tls_lk.survey.batch.results._ROWS_AT_A_TIME", 2)
     star_file(tmp_path / "in/star.csv")
     star_file(tmp_path / 'in/ =é,"quiet\n.csv', None)
     batch = run([tmp_path / "in", tmp_path / "missing.csv"])
     batch.to_table().write(tmp_path / "table.csv")
     assert (batch.folder / "candidates.csv").read_bytes() == (tmp_path / "table.csv").read_bytes()
+
+
+def test_an_edited_table_is_set_aside(run, tmp_path):
+    table = run(star_file(tmp_path / "in/star.csv")).folder / "candidates.csv"
+    table.write_text(edited := table.read_text() + "looks good\n")
+    with pytest.warns(tls_lk.TLSWarning, match="had been edited"):
+        run()
+    run()
+    assert [file.read_text() for file in table.parent.glob("superseded/*")] == [edited]
 
 
 def test_a_stopped_batch_lists_what_is_pending(run, tmp_path):

@@ -1,26 +1,37 @@
 """A whole search in one FITS file. docs/saved-searches.md defines the format."""
 
 import os
+from pathlib import Path
 
 from ...session.snapshot import Snapshot
-from ..atomic import as_path, atomic_write
+from ...session.succession import lost_by_replacing
+from ..atomic import as_path
+from ..replacing import write_file
 from ..table import candidate_table
 from . import container
 from .record import build, encode, parse
 from .upgrades import upgraded
 
+SAVED_SEARCH = "saved search"
 
-def write_search(snapshot: Snapshot, path: str | os.PathLike[str], *, overwrite: bool = True) -> None:
-    """An earlier saved search is replaced if `overwrite`; any other file with content never is."""
+
+def write_search(
+    snapshot: Snapshot, path: str | os.PathLike[str], *, overwrite: bool | None = None, owner: object = None
+) -> None:
+    """As `write_file`, except that not even `overwrite` replaces a file that is not a saved search."""
+
+    def objection(file: Path) -> str | None:
+        try:
+            lost = lost_by_replacing(read_snapshot(file), snapshot)
+        except ValueError:
+            lost = "a search that is damaged, or from a newer tls_lk"
+        return lost and f"holds {lost}"
+
     target = as_path(path)
-    if target.is_file():
-        if not overwrite:
-            raise FileExistsError(f"{path} exists already. Pass overwrite=True, or choose another name.")
-        if target.stat().st_size and container.format_version(target) is None:
-            raise FileExistsError(f"{path} is not a saved search, so it is not replaced. Choose another name.")
+    if target.is_file() and target.stat().st_size and container.format_version(target) is None:
+        raise FileExistsError(f"{path} is not a saved search, so it is not replaced. Choose another name.")
     content = search_bytes(snapshot, compress=target.suffix.lower() == ".gz")
-    with atomic_write(path) as stream:
-        stream.write(content)
+    write_file(path, content, SAVED_SEARCH, overwrite=overwrite, owner=owner, objection=objection)
 
 
 def search_bytes(snapshot: Snapshot, *, compress: bool = False) -> bytes:

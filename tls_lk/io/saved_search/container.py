@@ -2,6 +2,7 @@
 
 import gzip
 import io
+import lzma
 import zlib
 from importlib.metadata import version
 from pathlib import Path
@@ -10,6 +11,7 @@ from typing import Any
 import numpy as np
 from astropy.io import fits
 from astropy.table import Table
+from astropy.utils.data import get_readable_fileobj
 
 from ..result_table import as_hdu
 
@@ -17,8 +19,7 @@ KEYWORD, VERSION = "TLSLKFMT", 3
 Tables = dict[str, dict[str, np.ndarray]]  # columns by name, in extensions by name
 
 _BLOCK = 2880
-_GZIP_START = b"\x1f\x8b"
-_GZIP_ERRORS = (gzip.BadGzipFile, EOFError, zlib.error)
+_UNPACKING_ERRORS = (gzip.BadGzipFile, EOFError, zlib.error, lzma.LZMAError)
 _RECORD, _OVERVIEW = "SEARCH", "CANDIDATES"
 
 
@@ -45,7 +46,7 @@ def format_version(path: Path) -> int | None:
     try:
         start = _content(path, _BLOCK)
         number = fits.Header.fromstring(start.decode("ascii"))[KEYWORD] if start.startswith(b"SIMPLE  =") else None
-    except (*_GZIP_ERRORS, ValueError, KeyError, fits.VerifyError):
+    except (*_UNPACKING_ERRORS, ValueError, KeyError, fits.VerifyError):
         return None
     return number if type(number) is int and number > 0 else None
 
@@ -54,7 +55,7 @@ def read(path: Path) -> tuple[bytes, Tables]:
     """The record's JSON, and the tables. A ValueError names any damage."""
     try:
         content = _content(path)
-    except _GZIP_ERRORS as error:
+    except _UNPACKING_ERRORS as error:
         raise ValueError(f"it cannot be decompressed ({error})") from error
     # CHECKSUM brings each HDU's ones' complement sum to zero. astropy would check it only after parsing the
     # damaged headers, and without their padding.
@@ -78,8 +79,8 @@ def _parts(hdus: fits.HDUList) -> tuple[bytes, Tables]:
 
 
 def _content(path: Path, size: int = -1) -> bytes:
-    with path.open("rb") as stream:
-        return (gzip.GzipFile(fileobj=stream) if stream.peek(2)[:2] == _GZIP_START else stream).read(size)
+    with path.open("rb") as file, get_readable_fileobj(file, encoding="binary") as stream:
+        return stream.read(size)
 
 
 def _crc(data: Any) -> int:

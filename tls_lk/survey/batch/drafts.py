@@ -10,7 +10,8 @@ import secrets
 from pathlib import Path
 from typing import NamedTuple
 
-from .records import Entry, Failure, Success, encode, stamp
+from ...io.atomic import stamp
+from .records import Entry, Failure, Success, encode
 from .summary import Summary
 
 # A draft goes by its record's file, whose suffix tells what became of the star.

@@ -16,19 +16,27 @@ from pathlib import Path
 
 from filelock import BaseFileLock, FileLock, Timeout
 
-from ...io.atomic import as_path, atomic_write
+from ...common.warning import warn
+from ...io.atomic import as_path, atomic_write, stamp
 from ...io.saved_search import read_snapshot, search_bytes
 from ...session.identity import remarks_of
 from ...session.snapshot import Snapshot
 from .carrying import Carried, with_earlier_remarks
 from .drafts import FAILURE, WITH_SEARCH, WITHOUT_SEARCH, search_of
 from .fingerprint import file_digest
-from .records import Entry, Failure, Listing, NewerFormat, Record, Success, decode, encode, stamp
+from .records import Entry, Failure, Listing, NewerFormat, Record, Success, decode, encode
 from .summary import summarise
 
 _LIST, _TABLE, _STARS, _SUPERSEDED = _OWN_NAMES = ("batch.json", "candidates.csv", "stars", "superseded")
+_TABLE_DIGEST = ".candidates.sha256"  # of the table as we last wrote it
 _DRAFTS = ".drafts-"  # and a random ending, for each run
-_HALF_WRITTEN = (f".{_LIST}.*.part", f".{_TABLE}.*.part", f"{_STARS}/.*.part", f"{_SUPERSEDED}/.*.part")
+_HALF_WRITTEN = (
+    f".{_LIST}.*.part",
+    f".{_TABLE}.*.part",
+    f".{_TABLE_DIGEST}.*.part",
+    f"{_STARS}/.*.part",
+    f"{_SUPERSEDED}/.*.part",
+)
 
 
 def is_part_of_a_batch(path: Path) -> bool:
@@ -105,6 +113,18 @@ class Folder:
     def write_entries(self, entries: Iterable[Entry]) -> None:
         self._write(self.path / _LIST, encode(Listing(list(entries))))
 
+    def write_table(self, content: bytes) -> None:
+        """One that a person may have edited, as in a spreadsheet, is set aside first."""
+        record, aside = self.path / _TABLE_DIGEST, None
+        with self.writing():
+            written = record.read_bytes() if record.exists() else None  # earlier releases kept none
+            if self.table.exists() and file_digest(self.table).encode() != written:
+                aside = self.set_aside(self.table, self.table.stem)
+            self._write(self.table, content)
+            self._write(record, hashlib.sha256(content).hexdigest().encode())
+        if aside and written:
+            warn(f"{self.table} had been edited, and is now written anew. The edited table is {aside}.")
+
     def read_entries(self) -> list[Entry]:
         file = self.path / _LIST
         if not file.is_file():
@@ -152,7 +172,7 @@ class Folder:
             if not os.access(file, os.W_OK):
                 raise PermissionError(f"{file} is read-only. Make it writable, or choose another folder.")
             if self.is_edited(entry.name):
-                self._write(self.spare_path(entry.name), file.read_bytes())
+                self.set_aside(file, entry.name)
                 snapshot, carried = with_earlier_remarks(file, search)
                 if search and snapshot:
                     # Its record keeps the digest without the remarks, so they count as a person's at the next run
@@ -192,10 +212,15 @@ class Folder:
         except (OSError, ValueError):
             return True
 
-    def spare_path(self, name: str) -> Path:
+    def set_aside(self, file: Path, name: str) -> Path:
+        """Keep a copy of a file that is about to be replaced."""
+        self._write(spare := self.spare_path(name, file.suffix), file.read_bytes())
+        return spare
+
+    def spare_path(self, name: str, suffix: str = ".fits") -> Path:
         """An unused name for a file that is set aside."""
         self.superseded.mkdir(exist_ok=True)
-        paths = (self.superseded / f"{name}.{number}.fits" for number in itertools.count(1))
+        paths = (self.superseded / f"{name}.{number}{suffix}" for number in itertools.count(1))
         return next(path for path in paths if not os.path.lexists(path))
 
     def superseded_files(self) -> dict[str, str]:

@@ -4,7 +4,6 @@ import json
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cache
-from pathlib import Path
 from typing import Annotated, Any, TypeVar
 
 from pydantic import StringConstraints, TypeAdapter
@@ -54,15 +53,6 @@ class Failure:
 
 class NewerFormat(Exception):
     """Not a ValueError, which would pass for damage and let the file be replaced."""
-
-
-def stamp(path: Path) -> list[int]:
-    """Changes whenever the file is rewritten, but not when it is renamed; empty if there is none."""
-    try:
-        status = path.stat()
-    except FileNotFoundError:
-        return []
-    return [status.st_size, status.st_mtime_ns, status.st_ino]
 
 
 def encode(record: Any) -> bytes:

@@ -11,11 +11,12 @@ from astropy.table import Row as TableRow
 from astropy.table import Table
 
 from ...common.tables import Rows
-from ...io.result_table import Field
+from ...io.result_table import Field, table_bytes
 from .folder import Folder
 from .records import Entry
-from .summary import FAILED, FOUND, NOTHING, PENDING, Row, ranked, rows_of, stars_table, write_stars_csv
+from .summary import FAILED, FOUND, NOTHING, PENDING, Row, ranked, rows_of, stars_table
 
+_ROWS_AT_A_TIME = 10_000  # astropy takes 5 kB for each while it writes them
 _FILE_FIELDS = (
     Field("saved_search", str, "The star's saved search, within the batch's folder; empty if none was kept"),
     Field("superseded", str, "An earlier saved search with a person's work, kept when the star was searched again"),
@@ -46,7 +47,11 @@ class Results:
 
     def write_table(self) -> None:
         with self.folder.writing():
-            write_stars_csv(self.rows(), self.folder.table, *_FILE_FIELDS)
+            rows, parts = self.rows(), []
+            for start in range(0, max(len(rows), 1), _ROWS_AT_A_TIME):
+                part = table_bytes(stars_table(rows[start : start + _ROWS_AT_A_TIME], *_FILE_FIELDS), self.folder.table)
+                parts.append(part.partition(b"\n")[2] if start else part)
+            self.folder.write_table(b"".join(parts))
 
     def overview(self, rows: list[Row] | None = None) -> tuple[str, Rows]:
         """A title, and how many rows there are of each kind."""

@@ -9,7 +9,7 @@ from typing import Generic, TypeVar
 import numpy as np
 
 from ...common.warning import warn
-from ...io.atomic import as_path
+from ...io.atomic import as_path, stamp
 from ...io.saved_search import read_snapshot, write_search
 from ...session.history import CHANGE_LOCK
 from ...session.merging import merged
@@ -17,7 +17,6 @@ from ...session.session import Session
 from ...session.snapshot import Snapshot
 from ...session.steering import Steering
 from .folder import Folder
-from .records import stamp
 
 AnySearch = TypeVar("AnySearch", bound=Session)
 _followers: "weakref.WeakSet[StarFile]" = weakref.WeakSet()
@@ -62,9 +61,8 @@ class StarFile(Generic[AnySearch]):
         if as_path(path).resolve() != self.path.resolve():
             return False
         with CHANGE_LOCK, self._folder.writing():
-            aside = None if self._take_in() or not self.path.exists() else self._folder.spare_path(self._name)
-            if aside:
-                aside.write_bytes(self.path.read_bytes())
+            is_merged = self._take_in() or not self.path.exists()
+            aside = None if is_merged else self._folder.set_aside(self.path, self._name)
             self.spare = None
             self._write(self.path)
         if aside:
@@ -73,7 +71,7 @@ class StarFile(Generic[AnySearch]):
 
     def _write(self, path: Path) -> None:
         snapshot = self.search.snapshot
-        write_search(snapshot, path)
+        write_search(snapshot, path, overwrite=True)
         self._saved = snapshot.state
         if path == self.path:
             self._in_file, self._stamp = snapshot.state, stamp(path)

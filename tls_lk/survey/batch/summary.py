@@ -2,11 +2,10 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
-from pathlib import Path
 from typing import Any
 
-from ...io.result_table import Field, ResultTable, make_table, write_rows
-from ...io.table import FIELDS, LATER_FIELDS, candidate_table, star_columns
+from ...io.result_table import Field, ResultTable, make_table
+from ...io.table import FIELDS, candidate_table, star_columns
 from ...session.snapshot import Snapshot
 from ...vetting.check import BINARY, FALSE_ALARM, PLANET, SINGLE, VARIABILITY
 
@@ -36,7 +35,7 @@ class Summary:
     @property
     def is_current(self) -> bool:
         """False if the table has gained or lost a column since."""
-        return self.columns == _COLUMNS
+        return set(self.columns) == set(_COLUMNS)
 
 
 def summarise(snapshot: Snapshot) -> Summary:
@@ -65,17 +64,7 @@ def ranked(rows: Iterable[Row]) -> list[Row]:
 
 
 def stars_table(rows: Iterable[Row], *extra: Field) -> ResultTable:
-    fields = _fields(extra)
+    label, *others = (field._replace(optional=field.kind is not str) for field in FIELDS)
+    fields = [label, _STATUS, *others, *_OF_THE_RUN, *extra]
     blank = dict.fromkeys(field.name for field in fields)
     return make_table(fields, [blank | row for row in rows])
-
-
-def write_stars_csv(rows: Iterable[Row], path: Path, *extra: Field) -> None:
-    write_rows(_fields(extra), rows, path)
-
-
-def _fields(extra: Iterable[Field]) -> list[Field]:
-    """Programs may count on the places of release 1.0.0's columns, so later ones come last."""
-    label, *others = (field._replace(optional=field.kind is not str) for field in FIELDS)
-    first, later = others[: -len(LATER_FIELDS)], others[-len(LATER_FIELDS) :]
-    return [label, _STATUS, *first, *_OF_THE_RUN, *extra, *later]

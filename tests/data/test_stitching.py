@@ -61,3 +61,44 @@ def test_two_pipelines_of_one_sector_count_once(real_data):
             time = Observations.from_lightcurve(lc).photometry.time
         assert time.size >= 1180
         assert np.diff(time).min() > 0.02
+
+
+def halves(first, second):
+    early, late = one_planet()[EARLY], one_planet()[~EARLY]
+    early.meta, late.meta = first, second
+    return lk.LightCurveCollection([early, late])
+
+
+@pytest.mark.parametrize(
+    ("first", "second"),
+    [
+        ({"TICID": 11}, {"TICID": "12"}),
+        ({"LABEL": "TIC 11"}, {"MISSION": "TESS", "TARGETID": 12}),
+        ({"OBJECT": "WASP-75"}, {"OBJECT": "wasp 76 b"}),
+        ({"TICID": 11, "RA": 10.0, "DEC": 5.0}, {"TICID": 12, "RA": 10.0, "DEC": 5.005}),
+        ({"OBJECT": "KIC 11", "RA_OBJ": 290.0, "DEC_OBJ": 45.0}, {"TICID": 11, "RA": "19:20:00", "DEC": "+44:00:00"}),
+    ],
+)
+def test_different_stars_are_refused(first, second):
+    with pytest.raises(ValueError, match="different stars"):
+        halves(first, second).search_transits()
+
+
+@pytest.mark.parametrize(
+    ("first", "second"),
+    [
+        ({"TICID": 11}, {"TICID": "11"}),
+        ({"OBJECT": "TOI-519"}, {"OBJECT": "TOI 519.01"}),
+        ({"OBJECT": "KIC 11", "RA": 359.999, "DEC": 45.0}, {"TICID": 12, "RA": 0.001, "DEC": 45.01}),
+        ({"OBJECT": "EPIC 200164267"}, {"OBJECT": "EPIC 246199087"}),
+        ({"LABEL": "kepler_1", "FILENAME": "kepler_1.csv"}, {"LABEL": "kepler_2", "FILENAME": "kepler_2.csv"}),
+    ],
+)
+def test_one_star_under_several_names_is_joined(first, second):
+    assert len(stitch(halves(first, second))) == K2.size
+
+
+def test_one_table_of_two_stars_is_refused(tmp_path):
+    (path := tmp_path / "both.csv").write_text("bjd,flux,target\n2459000.1,1.0,TOI-263\n2459000.2,1.1,TOI-519\n")
+    with pytest.raises(ValueError, match="TOI 263 and TOI 519"):
+        tls_lk.read(path)

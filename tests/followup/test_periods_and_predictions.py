@@ -160,7 +160,7 @@ def test_predictions_show_which_transit_would_settle_the_period(pair):
         ((3020, 3000), {}, ValueError, "start first"),
         ((np.nan, 3000), {}, ValueError, "start"),
         (("soon", "later"), {}, ValueError, "start must be"),
-        ((3000, 2459000), {}, ValueError, "time format"),
+        ((3000, 59000), {}, ValueError, "light curve's format"),
         ((3000, 3020), {"observer": PLACE}, ValueError, "coordinates="),
         ((3000, 3020), {"observer": "Paranal", "coordinates": STAR}, TypeError, "at_site"),
         ((3000, 3020), {"coordinates": STAR}, ValueError, "observer="),

@@ -58,12 +58,14 @@ def test_a_single_transit_has_only_a_minimum_period():
 
 
 @pytest.mark.parametrize("form", ["mjd", "isot"])
-def test_the_epoch_is_converted_to_tdb(form):
+def test_a_telescopes_epoch_is_not_called_bjd(form):
     time = Time(59000 + DAYS, format="mjd", scale="utc")
     time.format = form
     row = first_row(time)
     assert (row["epoch"], row["epoch_format"]) == (pytest.approx(59001, abs=2e-3), "MJD")
-    assert (row["epoch_bjd_tdb"] - 2400000.5 - row["epoch"]) * 86400 == pytest.approx(69.184, abs=0.01)
+    assert row["epoch_bjd_tdb"] is np.ma.masked
+    row = first_row(time, {"TIMEREF": "SOLARSYSTEM"})
+    assert row["epoch_bjd_tdb"] - 2400000.5 == pytest.approx(59001, abs=2e-3)
 
 
 @pytest.mark.parametrize(

@@ -296,7 +296,7 @@ class TLSPeriodogram(Periodogram):
         own, events = self._measurement.fit.ephemeris, self._measurement.events
         epoch = events.centre[events.first_seen]
         if transit_time is not None:
-            epoch = self._photometry.clock.days(transit_time, "transit_time").item()
+            epoch = self._photometry.clock.moment(transit_time, "transit_time")
         return Ephemeris(
             own.period if period is None else positive(period, u.day, "period"),
             float(epoch),

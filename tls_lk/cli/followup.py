@@ -13,9 +13,9 @@ from astropy.time import Time
 
 from ..api.search import Search
 from ..common.tables import text_table
+from ..data.clock import is_barycentric
 from ..io.known_objects import read_known_objects
 from ..io.reading.source import local_file
-from ..results.outlook import has_calendar
 from ..vetting.check import FALSE_ALARM, VARIABILITY
 from .exits import SUCCESS, UsageError
 from .terminal import Terminal
@@ -91,26 +91,28 @@ def _of_interest(search: Search) -> list[int]:
 def _plain(table: Table, search: Search, index: int) -> Table:
     """With the candidate named, and its times as numbers that can stand beside another star's."""
     clock, plain = search.snapshot.clock, Table()
-    is_dated = has_calendar(clock, search.snapshot.observations.meta)
+    is_bjd = is_barycentric(clock, search.snapshot.observations.meta)
     plain["label"], plain["index"] = np.full(len(table), search.snapshot.label), np.full(len(table), index)
     for name, column in table.columns.items():
         if name == "utc":
             column = np.array(column.utc.isot, str)
         elif isinstance(column, Time):
-            column = (column.tdb.jd if is_dated else clock.axis[0] + clock.days(column)) * u.day
+            column = (column.tdb.jd if is_bjd else clock.axis[0] + clock.days(column)) * u.day
         plain[name] = column
         plain[name].format = None
-    plain["time_format"] = np.full(len(table), "BJD_TDB" if is_dated else clock.axis_format)
+    plain["time_format"] = np.full(len(table), "BJD_TDB" if is_bjd else clock.axis_format)
     return plain
 
 
 def _coming_text(coming: Table, index: int) -> str:
     is_seen = "utc" in coming.colnames
-    headings = ["BJD_TDB", "UTC" if is_seen else "Barycentric date", "Error", "Chance", *["Altitude"] * is_seen]
+    scale = coming["time"].scale.upper()
+    number, date = ("BJD_TDB", "Barycentric date") if scale == "TDB" else (f"JD_{scale}", scale)
+    headings = [number, "UTC" if is_seen else date, "Error", "Chance", *["Altitude"] * is_seen]
     rows = [
         (
-            f"{row['time'].tdb.jd:.4f}",
-            (row["utc"] if is_seen else row["time"].tdb).iso[:16],
+            f"{row['time'].jd:.4f}",
+            (row["utc"] if is_seen else row["time"]).iso[:16],
             f"{row['time_error'].to_value(u.min):,.1f} min",
             f"{row['probability']:.0%}",
             *([f"{row['altitude'].to_value(u.deg):.0f} deg"] if is_seen else []),

@@ -2,8 +2,10 @@
 
 from typing import Any, NamedTuple
 
+import astropy.units as u
 import numpy as np
 
+from ..common.units import as_array
 from ..common.warning import warn
 from ..engine import grids
 from ..engine.arrays import Floats, Grid
@@ -49,11 +51,11 @@ class StarLimits(NamedTuple):
 
 
 def period_grid(
-    R_star: float,
-    M_star: float,
-    time_span: float,
-    period_min: float = 0,
-    period_max: float = np.inf,
+    R_star: Any,
+    M_star: Any,
+    time_span: Any,
+    period_min: Any = 0,
+    period_max: Any = np.inf,
     oversampling_factor: float = 3,
     n_transits_min: int = 2,
 ) -> Floats:
@@ -61,6 +63,8 @@ def period_grid(
 
     If fewer than 100 lie between the limits, the Sun's grid is given instead.
     """
+    limits = {"time_span": time_span, "period_min": period_min, "period_max": period_max}
+    time_span, period_min, period_max = (float(as_array(value, u.day, name)) for name, value in limits.items())
     if not (0 < time_span < np.inf and oversampling_factor > 0 and n_transits_min > 0):
         raise ValueError("time_span, oversampling_factor and n_transits_min must be finite and above zero.")
 
@@ -76,7 +80,9 @@ def period_grid(
         period = (first + step * np.arange(count)) ** -3.0
         return period[(period > period_min) & (period <= period_max)]
 
-    period = periods(_within("M_star", M_star, 1000) / _within("R_star", R_star, 10_000) ** 3, time_span)
+    period = periods(
+        _within("M_star", M_star, u.M_sun, 1000) / _within("R_star", R_star, u.R_sun, 10_000) ** 3, time_span
+    )
     if period.size < _FEWEST_PERIODS:
         warn(f"This star's grid has only {period.size} periods, so that of R_star=1 and M_star=1 is used.")
         period = periods(1.0, max(time_span, _SHORTEST_SPAN))
@@ -85,21 +91,26 @@ def period_grid(
     return period
 
 
-def duration_grid(periods: Any, shortest: Any = None, log_step: float = 1.1, **star_limits: float) -> list[float]:
+def duration_grid(periods: Any, shortest: Any = None, log_step: float = 1.1, **star_limits: Any) -> list[float]:
     """Trial durations over the period, each ``log_step`` times the last. ``shortest`` has no effect.
 
     ``R_star_min``, ``R_star_max``, ``M_star_min`` and ``M_star_max`` set the two ends.
     """
     if not log_step > 1:
         raise ValueError(f"log_step must be above 1, not {log_step}.")
-    ends = StarLimits(**star_limits).grid(np.array([np.min(periods), np.max(periods)], float))
+    days = as_array(periods, u.day, "periods")
+    solar = {
+        name: float(as_array(value, u.R_sun if name[0] == "R" else u.M_sun, name))
+        for name, value in star_limits.items()
+    }
+    ends = StarLimits(**solar).grid(np.array([days.min(), days.max()]))
     least, most = ends.shortest[1] / ends.period[1], ends.longest[0] / ends.period[0]
     steps = np.arange(max(np.ceil(np.log(most / least) / np.log(log_step)), 1))
     return [*(least * log_step**steps).tolist(), float(most)]
 
 
-def _within(name: str, value: float, highest: float) -> float:
-    if np.isnan(value):
+def _within(name: str, given: Any, unit: u.UnitBase, highest: float) -> float:
+    if np.isnan(value := float(as_array(given, unit, name))):
         raise ValueError(f"{name} is NaN, as a catalogue gives it for an unknown star. Give a number, such as 1.")
     if (kept := float(np.clip(value, 0.01, highest))) != value:
         warn(f"No star has {name}={value}, so the period grid takes {kept:g}.")

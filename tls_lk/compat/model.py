@@ -45,7 +45,7 @@ class transitleastsquares:
     Parameters
     ----------
     t
-        Times in days.
+        Times in days, or with a unit. Dates are taken as Julian Dates.
     y
         Detrended flux, 1 outside the transits.
     dy

@@ -7,7 +7,7 @@ from typing import Any
 import astropy.units as u
 import numpy as np
 
-from ..common.units import as_number, positive, whole_number
+from ..common.units import as_array, as_number, positive, whole_number
 from ..common.warning import warn
 from ..physics.template import DEFAULT_LIMB_DARKENING, Template
 from .grids import StarLimits
@@ -71,6 +71,8 @@ class Options:
             if not least <= usual <= most:
                 raise ValueError(f"{' <= '.join(names)} must hold, but they are {least:g}, {usual:g} and {most:g}.")
             vars(self).update(zip(names, values, strict=True))
+        for name in ("period_min", "period_max"):
+            setattr(self, name, float(as_array(getattr(self, name), u.day, name)))
         if not 0 <= self.period_min < self.period_max:
             raise ValueError(f"0 <= period_min < period_max must hold, not {self.period_min} and {self.period_max}.")
         if self.SDE_detrend not in ("median", "hybrid"):

@@ -3,12 +3,12 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
-from numbers import Real
 from typing import Any
 
 import numpy as np
 
 from ..engine.arrays import Floats, Integers
+from .barycentre import position_in
 from .clock import plain
 from .flux import FluxScale, is_scaled_ratio
 from .mission import possible_missions
@@ -101,7 +101,6 @@ def _relative_background(background: Floats, aperture_flux: Floats | None, scale
 
 def useful_meta(meta: Mapping[str, Any]) -> dict[str, Any]:
     values = {key: meta.get(key) for key in _META_KEYS}
-    if values["RA_OBJ"] is None and all(isinstance(meta.get(key), Real) for key in ("RA", "DEC")):
-        values |= {"RA_OBJ": meta["RA"], "DEC_OBJ": meta["DEC"]}  # as a curve made from pixels has them
+    values["RA_OBJ"], values["DEC_OBJ"] = position_in(meta) or (None, None)
     values = {key: value.item() if isinstance(value, np.generic) else value for key, value in values.items()}
     return {key: value for key, value in values.items() if isinstance(value, str | int | float) and value == value}

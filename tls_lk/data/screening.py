@@ -1,5 +1,6 @@
 """Sort a light curve's rows into data and the rest, and tell the user what was left out."""
 
+from collections.abc import Mapping
 from typing import NamedTuple
 
 import astropy.units as u
@@ -8,7 +9,7 @@ from lightkurve import LightCurve
 
 from ..common.warning import warn
 from ..engine.arrays import Booleans, Floats, Integers
-from .clock import Clock, plain
+from .clock import Clock, at_barycentre, plain
 from .flux import in_magnitudes
 from .invented import FILLED_QUALITY, filled_gaps, placeholders
 from .products import flagged_rows, true_flux, true_times
@@ -34,8 +35,8 @@ class Screened(NamedTuple):
     is_repeat: Booleans
 
 
-def screen(lc: LightCurve) -> Screened:
-    """The light curve must have a row with a time."""
+def screen(lc: LightCurve, position: Mapping[str, float] | None = None) -> Screened:
+    """The light curve must have a row with a time. `position` has RA_OBJ and DEC_OBJ from another of the star's."""
     stamps, (flux, error, unit) = true_times(lc), true_flux(lc)
     if stamps is not lc.time:
         warn(
@@ -55,7 +56,7 @@ def screen(lc: LightCurve) -> Screened:
     is_stray = _strays(dates, is_data)
     leave_out(np.flatnonzero(is_stray & is_data), "the time is far from all others. Check the time column.")
     clock = Clock.starting_at(stamps[~is_stray] if is_stray.any() else stamps)
-    time = np.where(is_stray, np.nan, clock.days(stamps))
+    clock, time = at_barycentre(clock, np.where(is_stray, np.nan, clock.days(stamps)), {**lc.meta, **(position or {})})
 
     rows = np.flatnonzero(is_data)
     rows = rows[placeholders(flux[rows], in_magnitudes(unit))]

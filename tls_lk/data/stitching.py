@@ -9,11 +9,13 @@ from lightkurve import LightCurve
 from ..common.spelling import spelled
 from ..common.warning import warn
 from ..engine.arrays import Floats
+from .barycentre import BARYCENTRE, MIXED, SUN, place_of, position_in
 from .cadence import cadence_classes, local_exposure
 from .clock import Clock, plain
 from .flux import flux_scale, measured_weights
 from .observations import vetting_columns
-from .products import MENDED, true_times
+from .one_star import check_one_star
+from .products import MENDED
 from .screening import screen
 
 _STAR_KEYS = ("RADIUS", "MASS", "LOGG", "TEFF")
@@ -29,15 +31,19 @@ def stitch(given: Mapping[str, LightCurve] | Iterable[LightCurve]) -> LightCurve
     if len(curves) == 1:
         return next(iter(curves.values()))
     _check_zero_points(curves)
-    _warn_of_other_stars(curves)
-    first = next(iter(curves.values()))
-    clock = Clock.starting_at(true_times(first))
-    pieces = {}
+    check_one_star({name: lc.meta for name, lc in curves.items()})
+    position = next(filter(None, (position_in(lc.meta) for lc in curves.values())), None)
+    located = dict(zip(("RA_OBJ", "DEC_OBJ"), position, strict=True)) if position else {}
+    place, clocks, pieces = _common_place(curves, bool(located)), {}, {}
     for name, lc in curves.items():
         try:
-            pieces[name] = _piece(lc, clock)
+            clocks[name], pieces[name] = _piece(lc, located)
         except ValueError as error:
             raise ValueError(f"{name}: {error}") from error
+    # The first that is not barycentric, so that the whole is not called BJD unless every part is.
+    clock = min(clocks.values(), key=lambda own: own.scale == "tdb")
+    for name, piece in pieces.items():
+        piece["time"] = clock.days(clocks[name].time(piece["time"]))
     pieces = dict(sorted(pieces.items(), key=lambda item: item[1]["time"][0]))
     _number_sectors(list(pieces.values()))
     columns = {
@@ -48,22 +54,24 @@ def stitch(given: Mapping[str, LightCurve] | Iterable[LightCurve]) -> LightCurve
         time=clock.time(columns.pop("time")),
         flux=columns.pop("flux"),
         flux_err=columns.pop("flux_err"),
-        meta=_joined_meta([lc.meta for lc in curves.values()]),
+        meta=_joined_meta([lc.meta for lc in curves.values()])
+        | located
+        | {"TIMEREF": place, "TIMESYS": clock.scale.upper()},
     )
     for key, values in columns.items():
         stitched[key] = values
     return stitched
 
 
-def _piece(lc: LightCurve, clock: Clock) -> dict[str, Floats]:
+def _piece(lc: LightCurve, position: Mapping[str, float]) -> tuple[Clock, dict[str, Floats]]:
     if (count := np.count_nonzero(np.isfinite(plain(lc.time.jd1) + plain(lc.flux)))) >= _FEWEST_POINTS:
-        own, time, flux, error, unit, is_data, _ = screen(lc)
+        own, time, flux, error, unit, is_data, _ = screen(lc, position)
         count = np.count_nonzero(is_data)
     if count < _FEWEST_POINTS:
         raise ValueError(f"Only {count} of its points have a time and a flux. Leave the file out.")
     rows = np.flatnonzero(is_data)
     rows = rows[np.argsort(time[rows], kind="stable")]
-    time, scale = clock.days(own.time(time[rows])), flux_scale(flux[rows], unit)
+    time, scale = time[rows], flux_scale(flux[rows], unit)
     flux, error = scale.relative(flux[rows], error[rows])
     # One file's errors may be placeholders or absent, so each file's are put on the scale of its own scatter.
     error = measured_weights(flux, error, cadence_classes(local_exposure(time))) ** -0.5
@@ -71,7 +79,7 @@ def _piece(lc: LightCurve, clock: Clock) -> dict[str, Floats]:
     stated = (lc.meta.get(key) for key in ("SECTOR", "QUARTER", "CAMPAIGN"))
     if (sector := next((value for value in stated if isinstance(value, int | np.integer)), None)) is not None:
         piece.setdefault("sector", np.full(rows.size, float(sector)))
-    return piece
+    return own, piece
 
 
 def _number_sectors(pieces: list[dict[str, Floats]]) -> None:
@@ -89,6 +97,7 @@ def _joined_meta(metas: list[Mapping[str, Any]]) -> dict[str, Any]:
     shares = [meta["CROWDSAP"] for meta in metas if isinstance(meta.get("CROWDSAP"), int | float)]
     joined |= {key: star[key] for key in _STAR_KEYS if key in star}
     joined.pop("FLUX_ORIGIN", None)  # that column is not carried over
+    joined.pop("TREFPOS", None)  # it would overrule TIMEREF
     return joined | {MENDED: True} | ({"CROWDSAP": float(np.median(shares))} if shares else {})
 
 
@@ -101,9 +110,15 @@ def _check_zero_points(curves: Mapping[str, LightCurve]) -> None:
         )
 
 
-def _warn_of_other_stars(curves: Mapping[str, LightCurve]) -> None:
-    seen: dict[Any, Any] = {}
-    for name, lc in curves.items():
-        target, telescope = lc.meta.get("TARGETID"), lc.meta.get("MISSION") or lc.meta.get("TELESCOP")
-        if target and (other := seen.setdefault(telescope, (name, target)))[1] != target:
-            warn(f"{other[0]} is of target {other[1]} and {name} of {target}, but they are stitched as one star.")
+def _common_place(curves: Mapping[str, LightCurve], is_located: bool) -> str:
+    """Where the joined times are reckoned. Those at the Sun are within four seconds of barycentric ones."""
+    places = {place_of(lc.time.format, lc.time.scale, lc.meta) for lc in curves.values()}
+    if is_located and MIXED not in places:
+        return BARYCENTRE
+    if len(places) == 1 or places == {SUN, BARYCENTRE}:
+        return SUN if SUN in places else places.pop()
+    warn(
+        "Some of these light curves have a telescope's times and others corrected ones, which differ by up to 8.3 "
+        "minutes. To put them on one clock, give one of them the star's position, as RA_OBJ and DEC_OBJ in degrees."
+    )
+    return MIXED

@@ -4,9 +4,9 @@ from typing import Any
 
 import astropy.units as u
 
+from ..data.clock import is_barycentric
 from ..data.observations import Observations
 from ..results.candidate import Candidate
-from ..results.outlook import has_calendar
 from ..results.shown import declarations, measured
 from ..search.detection import Detection
 from ..session.snapshot import Snapshot
@@ -19,7 +19,7 @@ _OF_THE_SEARCH = (
     Field("decision", str, "accepted, rejected or empty"),
     Field("note", str, "The user's note"),
     Field("aliases", str, "Other periods that fit too, in days, separated by spaces"),
-    Field("epoch_bjd_tdb", float, "Mid-transit; masked if the times' zero is unknown", u.day, optional=True),
+    Field("epoch_bjd_tdb", float, "Mid-transit; masked if the times are not barycentric", u.day, optional=True),
     Field("epoch", float, "Mid-transit in the light curve's own numbers", u.day),
     Field("epoch_format", str, "What epoch counts: BKJD, BTJD, MJD, JD or days"),
     Field("epoch_error", float, "One sigma", u.day),
@@ -87,8 +87,7 @@ def _epochs(candidate: Candidate, observations: Observations) -> dict[str, Any]:
     clock, time = observations.photometry.clock, candidate.transit_time
     zero = clock.axis[0]
     return {
-        # Only the time scale changes: the times are taken to be barycentric already.
-        "epoch_bjd_tdb": float(time.tdb.jd) if has_calendar(clock, observations.meta) else None,
+        "epoch_bjd_tdb": float(time.jd) if is_barycentric(clock, observations.meta) else None,
         "epoch": zero + float(clock.days(time)),
         "epoch_format": clock.axis_format,
         "epoch_error": candidate.transit_time_error,

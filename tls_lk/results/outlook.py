@@ -1,7 +1,6 @@
 """A candidate's likely periods and coming transits as tables, from the arguments that users give."""
 
 from collections.abc import Mapping
-from datetime import date
 from typing import Any
 
 import astropy.units as u
@@ -10,7 +9,8 @@ from astropy.coordinates import SkyCoord
 from astropy.table import QTable
 
 from ..common.spelling import spelled
-from ..data.clock import Clock
+from ..common.units import is_date
+from ..data.clock import Clock, has_calendar
 from ..engine.arrays import Floats
 from ..fitting.aliases import AllowedPeriods
 from ..followup.prediction import Forecast
@@ -28,21 +28,17 @@ def period_table(allowed: AllowedPeriods, probability: Floats, is_range: bool) -
 
 def time_range(clock: Clock, meta: Mapping[str, Any], start: Any, end: Any, has_observer: bool) -> tuple[float, float]:
     """In the clock's days."""
-    start, end = (moment.isoformat() if isinstance(moment, date) else moment for moment in (start, end))
-    if (has_observer or isinstance(start, str) or isinstance(end, str)) and not has_calendar(clock, meta):
+    if (has_observer or any(isinstance(each, str) or is_date(each) for each in (start, end))) and not has_calendar(
+        clock, meta
+    ):
         raise ValueError(
             "This light curve's times have no known zero, so they fit no calendar and no observer. Give start and end "
             f"in its own numbers, or read the file again with {spelled('time_format')}."
         )
-    first, last = clock.days(start, "start"), clock.days(end, "end")
-    if first.size != 1 or last.size != 1 or not -np.inf < first.item() <= last.item() < np.inf:
+    first, last = clock.moment(start, "start"), clock.moment(end, "end")
+    if first > last:
         raise ValueError(f"start and end must be one time each, with start first, not {start} and {end}.")
-    return first.item(), last.item()
-
-
-def has_calendar(clock: Clock, meta: Mapping[str, Any]) -> bool:
-    """Whether the times are real dates. Before 1872 or after 2132 they were counted from some other zero."""
-    return not meta.get("TIME_ZERO_UNKNOWN") and clock.scale != "local" and 2.405e6 < clock.jd1 + clock.jd2 < 2.5e6
+    return first, last
 
 
 def transit_table(forecast: Forecast, duration: float, clock: Clock) -> QTable:

@@ -8,6 +8,7 @@ import astropy.units as u
 import numpy as np
 from astropy.time import Time
 
+from ..common.units import date_text, is_date, with_unit
 from ..physics.star import Star
 
 _DECIDING = {"accepted": "search.accept", "rejected": "search.reject"}
@@ -46,7 +47,11 @@ def _literal(value: Any, name: str) -> str:
         if value.source == "default":
             given.update(radius=None, mass=None, logg=None, source=None)
         return call("tls_lk.Star", **{key: item for key, item in given.items() if item not in (None, "user")})
-    if isinstance(value, u.Quantity):
+    if is_date(value) and not np.ndim(value):
+        return repr(date_text(value))
+    converted = with_unit(value)
+    if isinstance(converted[0] if isinstance(converted, list) and converted else converted, u.Quantity):
+        value = u.Quantity(converted)
         plain = value.to_value(u.day if value.unit.is_equivalent(u.day) else u.dimensionless_unscaled)
         return _literal(plain if np.ndim(plain) else float(plain), name)
     if isinstance(value, Time):

@@ -82,31 +82,19 @@ def planet_mask(observations: Observations, period: Any, transit_time: Any, dura
     duration = positive(duration, u.day, "duration")
     if duration > period / 2:
         raise ValueError(f"A duration of {duration:g} d is over half the period. A plain number is in days, not hours.")
-    epoch = _moment(observations, transit_time, "transit_time")
-    if abs(epoch) > 40_000:
-        raise ValueError(
-            f"transit_time lies {abs(epoch):,.0f} days from the data. A plain number is in the light curve's format "
-            f"({observations.photometry.clock.format}); for another, give an astropy Time."
-        )
+    epoch = observations.photometry.clock.moment(transit_time, "transit_time")
     return widened(Ephemeris(period, epoch, duration), _KNOWN_PLANET_DURATIONS)
 
 
 def range_mask(observations: Observations, start: Any, end: Any) -> Ephemeris:
-    first, last = sorted((_moment(observations, start, "start"), _moment(observations, end, "end")))
     data = observations.photometry
+    first, last = sorted((data.clock.moment(start, "start"), data.clock.moment(end, "end")))
     if not ((data.time >= first) & (data.time <= last)).any():
         ends = data.clock.time(data.time[[0, -1]]).value
         raise ValueError(
             f"No point lies in that range. The data run from {ends[0]} to {ends[1]} ({data.clock.format})."
         )
     return Ephemeris(np.inf, (first + last) / 2, last - first)
-
-
-def _moment(observations: Observations, time: Any, name: str) -> float:
-    days = observations.photometry.clock.days(time, name)
-    if days.size != 1 or not np.isfinite(days).all():
-        raise ValueError(f"{name} must be one finite time, not {time!r}.")
-    return float(days.item())
 
 
 def masked(observations: Observations, state: State, mask: Ephemeris) -> State:
@@ -136,7 +124,7 @@ def refit(
         raise ValueError("Give either period= or factor=.")
     source = replace(old.source, settings=replace(state.settings, period=old.source.settings.period))
     ephemeris, candidate, clock = old.fit.ephemeris, old.candidate, observations.photometry.clock
-    epoch = None if transit_time is None else _moment(observations, transit_time, "transit_time")
+    epoch = None if transit_time is None else observations.photometry.clock.moment(transit_time, "transit_time")
     strongest = float(clock.days(candidate.transit_times[candidate.snr_per_transit.argmax()]))
     if epoch is None and fixed in ("transit_time", "both"):
         epoch = float(clock.days(candidate.transit_time))
@@ -159,7 +147,7 @@ def refit(
 def add(
     observations: Observations, state: State, key: int, period: float, transit_time: Any, fixed: Fixed, threads: int
 ) -> State:
-    epoch = None if transit_time is None else _moment(observations, transit_time, "transit_time")
+    epoch = None if transit_time is None else observations.photometry.clock.moment(transit_time, "transit_time")
     if epoch is None and fixed in ("transit_time", "both"):
         raise ValueError("There is no transit_time to hold fixed. Give one.")
     settings, cleaning = state.settings, state.cleaning()

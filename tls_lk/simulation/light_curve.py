@@ -59,7 +59,7 @@ def simulate(
     span, cadence
         Length of the light curve and the step between its points.
     time
-        The times to observe at, instead of ``span`` and ``cadence``: days after BTJD 2000, or a
+        The times to observe at, instead of ``span`` and ``cadence``: days after BTJD 2000, full BJD, dates or a
         `~astropy.time.Time`. The result is sorted by time.
     exposure_time
         One value, or one for each time. By default the local spacing of the times.

@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from scipy.interpolate import PPoly, make_interp_spline
 
 from ..common.units import as_number, positive
+from ..data.clock import JD_RANGE
 from ..engine.orbit import scaled_distance, transit_duration
 from ..physics.limb_darkening import quadratic_limb_darkening
 from ..physics.star import Star, temperature
@@ -70,6 +71,8 @@ class Planet:
         if self.transit_time is not None:
             name = "The planet's transit_time, counted from the first point,"
             values["transit_time"] = as_number(self.transit_time, u.day, name)
+            if values["transit_time"] > JD_RANGE[0]:
+                raise ValueError(f"{name} cannot be a Julian Date. Subtract that of the first point.")
         limits = {"impact": 1 + values["rp_rs"], "secondary_depth": 1, "secondary_phase": 1, "dilution": 1}
         for name, limit in (limits | {"timing_phase": 1}).items():
             values[name] = as_number(getattr(self, name), plain, f"The planet's {name}")

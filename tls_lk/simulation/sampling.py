@@ -7,7 +7,8 @@ import numpy as np
 from astropy.time import Time
 from numpy.typing import NDArray
 
-from ..common.units import as_array, positive
+from ..common.units import as_array, date_text, is_date, positive
+from ..data.clock import JD_RANGE, ZERO_POINTS, plain
 
 FIRST_BTJD = 2000.0
 _MOST_POINTS = 100_000_000
@@ -27,8 +28,13 @@ def even_times(span: Any, cadence: Any) -> NDArray[np.float64]:
 
 
 def given_times(time: Any) -> NDArray[np.float64]:
-    """BTJD of a Time, or of days after `FIRST_BTJD`, in the order given."""
-    btjd = np.ma.filled(time.tdb.btjd, np.nan) if isinstance(time, Time) else FIRST_BTJD + as_array(time, u.day, "time")
+    """BTJD of a Time, of dates, of full Julian Dates or of days after `FIRST_BTJD`, in the order given."""
+    time = Time(date_text(time), scale="tdb") if is_date(time) else time
+    if isinstance(time, Time):
+        btjd = plain(time.tdb.btjd)
+    else:
+        days = as_array(time, u.day, "time")
+        btjd = days - ZERO_POINTS["btjd"] if (days > JD_RANGE[0]).all() else FIRST_BTJD + days
     if np.ndim(btjd) != 1 or not np.isfinite(btjd).all() or btjd.size == 0 or np.ptp(btjd) == 0:
         raise ValueError("time must be a one-dimensional array of at least two different, finite times.")
     return np.asarray(btjd)

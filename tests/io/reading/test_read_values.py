@@ -38,6 +38,10 @@ def read_lines(tmp_path):
         ("J.D.-2400000", 58325.25, None, "jd", "utc"),
         ("time", 3492.25, "BKJD", "bkjd", "tdb"),
         ("BJD", 8325.25, "bjd-2450000", "jd", "tdb"),
+        ("Date", 43306.75, None, "jd", "utc"),
+        ("Timestamp (UTC)", 43306.75, None, "jd", "utc"),
+        ("time", 43306.75, "spreadsheet", "jd", "utc"),
+        ("Date", 58324.75, None, "mjd", "utc"),
         ("time", 1532541600, "unix", "unix", "utc"),
         ("date", "2018-07-25T18:00:00", None, "isot", "utc"),
         ("date (TDB)", "2018-07-25 18:00", None, "isot", "tdb"),
@@ -60,7 +64,12 @@ def test_every_spelling_of_one_instant(read_lines, heading, value, option, time_
 
 @pytest.mark.parametrize(
     ("heading", "value", "days"),
-    [("time", 1977.26244947, 1977.26244947), ("BJD", 58325.25, 58325.25), ("time [s]", 43200, 0.5)],
+    [
+        ("time", 1977.26244947, 1977.26244947),
+        ("BJD", 58325.25, 58325.25),
+        ("time [s]", 43200, 0.5),
+        ("t", 45100.5, 45100.5),
+    ],
 )
 def test_an_unknown_zero_point_is_not_guessed(read_lines, heading, value, days):
     curve = read_lines(f"{heading},flux", f"{value},1.5")

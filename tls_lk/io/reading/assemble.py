@@ -9,6 +9,8 @@ from astropy.time import Time
 from lightkurve import LightCurve
 
 from ...common.spelling import spelled
+from ...data.barycentre import TIMES_READ, position_in
+from ...data.one_star import check_one_star
 from .columns import choose
 from .fluxes import parse_unit, read_fluxes
 from .options import Options
@@ -17,6 +19,10 @@ from .times import read_times
 
 BAND_COLUMNS = ("band", "filter", "filt", "passband", "filtercode")
 OBJECT_COLUMNS = ("star name", "starid", "object", "target", "name")
+TIMES_KEPT = 12  # enough that some outlast the user's cuts
+MOST_NAMES_COMPARED = 20  # such a column may name each row's image
+# With the degrees in a unit of the first. AstroImageJ gives hours.
+POSITION_COLUMNS = (("raobj2k", "decobj2k", 15), ("ra", "dec", 1))
 
 
 def assemble(sheet: Sheet, options: Options) -> LightCurve:
@@ -41,6 +47,9 @@ def assemble(sheet: Sheet, options: Options) -> LightCurve:
         flux = flux - (drift - np.nanmedian(drift)) * flux.unit
         sheet.meta["FLUX_ORIGIN"] = "flux - trposi + median(trposi)"
     _name_object(sheet)
+    _locate_object(sheet)
+    if time.scale != "tdb":
+        sheet.meta[TIMES_READ] = time[:: len(time) // TIMES_KEPT + 1].jd.tolist()
     curve = LightCurve(time=time, flux=flux, flux_err=flux_err, meta=sheet.meta)
     for column in sheet.fields:
         if column not in main and (column.name or column.holds_values):
@@ -85,8 +94,21 @@ def _select_quality(sheet: Sheet, bitmask: str | int, is_k2sc: bool) -> None:
 
 def _name_object(sheet: Sheet) -> None:
     column = sheet.named(*OBJECT_COLUMNS)
-    if column is not None and column.is_text and len(names := np.unique(column.labels)) == 1:
-        sheet.meta.setdefault("OBJECT", str(names[0]))
+    names = np.unique(column.labels).tolist() if column is not None and column.is_text else []
+    check_one_star({f"the rows of {name}": {"OBJECT": name} for name in names[:MOST_NAMES_COMPARED]})
+    if len(names) == 1:
+        sheet.meta.setdefault("OBJECT", names[0])
+
+
+def _locate_object(sheet: Sheet) -> None:
+    position = position_in(sheet.meta)
+    for ra_name, dec_name, degrees in POSITION_COLUMNS:
+        ra, dec = sheet.named(ra_name), sheet.named(dec_name)
+        if position is None and ra and dec and not (ra.is_text or dec.is_text) and ra.holds_values and dec.holds_values:
+            ra_value, dec_value = (np.nanmedian(sheet.numbers(column)) for column in (ra, dec))
+            position = position_in({"RA": degrees * ra_value, "DEC": dec_value})
+    if position:
+        sheet.meta["RA_OBJ"], sheet.meta["DEC_OBJ"] = position
 
 
 def _extra_column(sheet: Sheet, column: Field) -> Any:

@@ -48,10 +48,10 @@ def read(
         A column's name, in any letter case, or its position from 0. ``flux_err_column="none"`` reads
         no errors.
     time_format : str, optional
-        What the times are: ``"bjd"``, ``"jd"``, ``"mjd"``, ``"bkjd"``, ``"btjd"``, an offset such as
-        ``"bjd-2450000"``, ``"unix"``, or ``"days"``, ``"hours"``, ``"minutes"`` or ``"seconds"`` since an
-        unknown start. For dates: ``"dmy"``, ``"mdy"`` or a `strptime` pattern. Mission files and astropy's
-        Time columns keep their own times.
+        What the times are: ``"bjd"``, ``"hjd"``, ``"jd"``, ``"mjd"``, ``"bkjd"``, ``"btjd"``, an offset such as
+        ``"bjd-2450000"``, ``"unix"``, ``"spreadsheet"``, or ``"days"``, ``"hours"``, ``"minutes"`` or ``"seconds"``
+        since an unknown start. For dates: ``"dmy"``, ``"mdy"`` or a `strptime` pattern. Mission files and
+        astropy's Time columns keep their own times.
     flux_unit : str or Unit, optional
         ``"mag"``, ``"mmag"``, ``"relative"``, ``"ppm"``, ``"ppt"``, ``"percent"`` or any astropy unit.
         Magnitudes become flux relative to their median; other values are unchanged.

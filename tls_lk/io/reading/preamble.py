@@ -10,6 +10,10 @@ from .layout import BLANK, COMMENT, DELIMITERS, Layout, split
 COMMENT_START = re.compile(r"(?i)^\s*[#%!/\\]+ *((columns?|fields)\s*[:=]\s*)?")
 NUMBERED_COLUMN = re.compile(r"(?i)\W*(?:col(?:umn)?\.?\s*)?(\d+)\s*[-:.)=\s]\s*([^\W\d].*)")
 OBJECT_LINE = re.compile(r"(?i)\W*(?:object|target|star)(?:[ _]?(?:name|id))?\"?\s*[:=,;\t](.*)")
+POSITION_LINE = re.compile(
+    r"(?i)(?<![a-z])(ra|dec)(?:[ _]?(?:obj|\(?(?:deg|j?2000)\)?))?\s*[:=,;\t]\s*"
+    r"([-+]?\d[\d.]*(?:[:hdm ]\d[\d.]*){0,2}s?)"
+)
 # One name with whatever follows it of '- 2457000', '(days)' and '[ppm]'.
 SPACED_NAME = re.compile(r"[^\s(\[]+(?:\s*[-−]\s*\d[\d.]*|\s*\([^)]*\)|\s*\[[^\]]*\])*")
 # The same, but 'Relative flux' and 'flux error' are one name each.
@@ -26,6 +30,11 @@ def object_name(preamble: list[str]) -> dict[str, str]:
     """The keyword for a line such as '# Object: WASP-75'."""
     names = (match[1].strip(" \t,;\"'") for match in map(OBJECT_LINE.match, preamble) if match)
     return next(({"OBJECT": name} for name in names if name and not _roles(re.split("[,;\t]", name))), {})
+
+
+def stated_position(preamble: list[str]) -> dict[str, str]:
+    """The keywords for lines such as '# RA: 08:18:25.7' and '# Dec = -19.663'."""
+    return {key.upper(): value for line in preamble for key, value in POSITION_LINE.findall(line.replace("−", "-"))}
 
 
 def find_header(preamble: list[str], layout: Layout, is_needed: bool) -> tuple[list[str], list[str]]:

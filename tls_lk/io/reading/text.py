@@ -13,7 +13,7 @@ from astropy.table import Table
 from . import cells
 from .layout import BLANK, COMMENT, Layout, find_layout, split
 from .options import Options
-from .preamble import find_header, object_name
+from .preamble import find_header, object_name, stated_position
 from .sheet import Field, Sheet
 
 HEAD_LINES = 2000
@@ -47,7 +47,7 @@ def read_text(lines: Iterator[str], options: Options) -> Sheet:
         clean.seek(0)
         frame = pd.read_table(clean, names=range(layout.width), decimal=decimal, float_precision="round_trip")
     fields = [Field(at, names[at], units[at], frame[at].to_numpy()) for at in frame]
-    return Sheet(fields, object_name(head[:start]), np.array(numbers), decimal)
+    return Sheet(fields, object_name(head[:start]) | stated_position(head[:start]), np.array(numbers), decimal)
 
 
 def _read_standard(lines: list[str], standard: str) -> Sheet:

@@ -10,21 +10,26 @@ from numpy.typing import NDArray
 
 from ...common.spelling import spelled, subject
 from ...common.warning import warn
-from ...data.clock import JD_RANGE
+from ...data.barycentre import BARYCENTRE, EARTH, SUN
+from ...data.clock import JD_RANGE, MJD_RANGE
 from ...data.clock import ZERO_POINTS as FORMAT_ZEROS
 from . import cells, dates
 from .headings import TIME_RANKS, words
 from .sheet import Field, Sheet
 
 MJD_ZERO, BKJD_ZERO, BTJD_ZERO = (FORMAT_ZEROS[name] for name in ("mjd", "bkjd", "btjd"))
+SPREADSHEET_ZERO = 2415018.5  # 30 December 1899
 ZERO_POINTS = {
     **dict.fromkeys(("btjd", "tbjd", "tjd"), BTJD_ZERO),
     **dict.fromkeys(("mjd", "bmjd", "hmjd", "mhjd", "obsmjd", "modified"), MJD_ZERO),
     "bkjd": BKJD_ZERO,
     "rjd": 2400000.0,
+    **dict.fromkeys(("spreadsheet", "excel"), SPREADSHEET_ZERO),
 }
 JULIAN_WORDS = {"jd", "bjd", "hjd", "obsjd", "julian", *ZERO_POINTS}
-BARYCENTRIC_WORDS = {"tjd", "barycentric", *TIME_RANKS[0]}
+BARYCENTRIC_WORDS = {"tjd", "bary", "barycentric", *TIME_RANKS[0]}
+HELIOCENTRIC_WORDS = {"hel", "helio", "heliocentric", *TIME_RANKS[1]}
+DATE_WORDS = TIME_RANKS[4] - {"unix"}
 STEPS_PER_DAY = {
     **dict.fromkeys(("s", "sec", "second", "seconds"), 86400),
     **dict.fromkeys(("min", "minute", "minutes"), 1440),
@@ -32,12 +37,16 @@ STEPS_PER_DAY = {
     **dict.fromkeys(("d", "day", "days"), 1),
 }
 SUBTRACTED = re.compile(r"(?<![\d.])(2,?4\d\d,?\d{3}(?:\.\d+)?|2\.4\d*e\+?0?6)(?!\d)")
-MJD_RANGE = (15020, 88070)  # from 1900 to 2100
+# As an MJD this is 1995, before nearly all digital photometry; as a spreadsheet's day number it is 2036.
+LAST_SPREADSHEET_DAY = 50_000
 MOST_DAYS = 1e5  # since a start: MJD reaches it in 2132
 # The FITS standard's other names for time scales.
 SCALE_NAMES = {"tdt": "tt", "et": "tt", "iat": "tai", "gmt": "utc"}
 STEPS_IN_YEARS = {"a": 1 / 365.25, "yr": 1 / 365.25, "cy": 1 / 36525}
-FORMATS = "'bjd', 'jd', 'mjd', 'bkjd', 'btjd', 'bjd-2450000', 'days', 'hours', 'seconds', 'unix', 'dmy' or 'mdy'"
+FORMATS = (
+    "'bjd', 'hjd', 'jd', 'mjd', 'bkjd', 'btjd', 'bjd-2450000', 'days', 'hours', 'seconds', 'unix', 'spreadsheet', "
+    "'dmy' or 'mdy'"
+)
 
 
 @dataclass(frozen=True)
@@ -49,10 +58,12 @@ class Claim:
     steps_per_day: float | None = None
     is_julian: bool = False
     is_unix: bool = False
+    place: str | None = None
+    is_date: bool = False
 
 
 def read_times(sheet: Sheet, column: Field, clock: Field | None, time_format: str | None) -> Time:
-    """The times. Rows without one are dropped from `sheet`, whose meta may gain TIME_ZERO_UNKNOWN."""
+    """The times. Rows without one are dropped from `sheet`, whose meta may gain TIME_ZERO_UNKNOWN and TIMEREF."""
     if isinstance(column.values, Time):
         warn_of_own_times(column.values, time_format)
         _keep_timed(sheet, column, ~np.broadcast_to(column.values.mask, len(sheet)))
@@ -80,6 +91,10 @@ def read_times(sheet: Sheet, column: Field, clock: Field | None, time_format: st
     if words(column.name) == ("time",):
         header, shift = _header_claim(sheet.meta, given.steps_per_day or stated.steps_per_day, values)
     claim = _combined(given, stated, header)
+    if place := given.place or stated.place:
+        _note_place(sheet.meta, place, claim.scale or "tdb")
+    elif _claim(column.name).is_julian and claim.scale != "tdb":  # the header speaks of another column
+        _note_place(sheet.meta, EARTH, claim.scale or "utc")
     if claim.is_unix:
         return Time(values, format="unix", scale="utc")
     days = values / (claim.steps_per_day or 1) + shift
@@ -105,6 +120,11 @@ def warn_of_own_times(time: Time, time_format: str | None) -> None:
         warn(f"This file says what its times are, here given as {time.format.upper()}, so {option} is not applied.")
 
 
+def _note_place(meta: dict[str, Any], place: str, scale: str) -> None:
+    meta.pop("TREFPOS", None)
+    meta.update(TIMEREF=place, TIMESYS=scale.upper())
+
+
 def _keep_timed(sheet: Sheet, column: Field, timed: NDArray[np.bool_]) -> None:
     if not timed.any():
         raise ValueError(f"column {column} holds no times. Choose another {spelled('time_column')}.")
@@ -119,10 +139,11 @@ def _claim(text: str) -> Claim:
     if named_zero == MJD_ZERO and (days := re.search(r"[-−]\s*(\d{5}(?:\.\d+)?)(?!\d)", text)):
         zero = MJD_ZERO + float(days[1])
     scale = next((scale for scale in ("tdb", "utc", "tt", "tai") if scale in found), None)
-    if scale is None and found & (JULIAN_WORDS | BARYCENTRIC_WORDS | {"date"}):
+    if scale is None and found & (JULIAN_WORDS | BARYCENTRIC_WORDS | HELIOCENTRIC_WORDS | DATE_WORDS):
         scale = "tdb" if found & BARYCENTRIC_WORDS else "utc"
     steps = next((steps for word, steps in STEPS_PER_DAY.items() if word in found), None)
-    return Claim(zero, scale, steps, bool(found & JULIAN_WORDS), "unix" in found)
+    place = BARYCENTRE if found & BARYCENTRIC_WORDS else SUN if found & HELIOCENTRIC_WORDS else None
+    return Claim(zero, scale, steps, bool(found & JULIAN_WORDS), "unix" in found, place, bool(found & DATE_WORDS))
 
 
 def _header_scale(meta: dict[str, Any]) -> str | None:
@@ -164,6 +185,7 @@ def _combined(given: Claim, stated: Claim, header: Claim) -> Claim:
         given.steps_per_day or stated.steps_per_day or header.steps_per_day,
         stated.is_julian,
         stated.is_unix,
+        is_date=stated.is_date,
     )
 
 
@@ -172,7 +194,7 @@ def _from_days(days: NDArray[np.float64], claim: Claim, given: Claim, meta: dict
     # 'BJD' over 58325.3 may lack 2400000 or 2400000.5, so only unlabelled numbers pass for MJD.
     is_unlabelled = claim.steps_per_day in (None, 1) and not claim.is_julian and not given.steps_per_day
     if zero is None and is_unlabelled and MJD_RANGE[0] < np.median(days) < MJD_RANGE[1]:
-        zero = MJD_ZERO
+        zero = MJD_ZERO if np.median(days) > LAST_SPREADSHEET_DAY else SPREADSHEET_ZERO if claim.is_date else None
     if zero is None:
         meta["TIME_ZERO_UNKNOWN"] = True
         return Time(days, format="jd", scale="tdb")

@@ -8,9 +8,8 @@ import astropy.units as u
 import numpy as np
 import pandas as pd
 from astropy.table import QTable, Table
-from astropy.time import Time
 
-from ...common.units import as_number, positive, whole_number
+from ...common.units import positive, whole_number
 from ...data.clock import Clock
 from ...engine.orbit import EARTH_RADIUS, period_at_distance
 from ...physics.star import Star
@@ -83,10 +82,7 @@ def _planet_in(row: dict[str, Any], impact: float, star: Star, clock: Clock) -> 
         raise ValueError("it needs a value in the column period, and one in planet_radius or rp_rs.")
     if "planet_radius" in row:
         row["rp_rs"] = positive(row["planet_radius"], u.R_earth, "planet_radius") * EARTH_RADIUS / star.radius
-    first = None
-    if (epoch := row.get("epoch")) is not None:
-        is_time = isinstance(epoch, Time)
-        first = float(clock.days(epoch)) if is_time else as_number(epoch, u.day, "epoch") - clock.axis[0]
+    first = clock.moment(row["epoch"], "epoch") if "epoch" in row else None
     return Planet(row["period"], row["rp_rs"], transit_time=first, impact=row.get("impact", impact))
 
 

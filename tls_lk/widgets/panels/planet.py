@@ -9,8 +9,8 @@ from astropy.time import Time
 from bokeh.models.widgets.markups import Div
 
 from ...common.wording import percent_text
+from ...data.clock import has_calendar
 from ...physics.star import is_known
-from ...results.outlook import has_calendar
 from ...session.snapshot import Snapshot
 from ..card import derived_rows
 from .drawing import Drawing

@@ -7,8 +7,11 @@ import lightkurve as lk
 import pandas as pd
 import pytest
 from astropy.coordinates import SkyCoord
+from astropy.table import Table
+from astropy.time import Time
 
 import tls_lk
+from tls_lk.io.ctoi import ctoi_table
 from tls_lk.simulation import simulate_pixels
 
 FIRST_TRANSIT = 2_459_001.0
@@ -114,6 +117,56 @@ def test_a_known_toi_gets_new_parameters_and_no_number(search, tois):
         ("TOI101.01", "newparams"),
         ("TIC7.01", "newctoi"),
     ]
+
+
+def test_an_empty_catalogue_gives_no_rows(search, tmp_path):
+    (tmp_path / "none.csv").write_text(TOIS.splitlines()[0])
+    assert [len(search.match(empty)) for empty in (tmp_path / "none.csv", Table(), pd.DataFrame())] == [0, 0, 0]
+
+
+def rows_of(upload):
+    return [tuple(row) for row in upload["target", "flag", "disp"]]
+
+
+def test_a_new_candidate_gets_no_number_that_is_taken(search):
+    listed = {"CTOI": [7.02, 7.01, 8.03], "TIC ID": [7, 7, 8], "Period (days)": [3.1, 40.0, 9.0]}
+    search.match(pd.DataFrame(listed))
+    search.accept(0)
+    search.accept(1)
+    assert rows_of(search.to_ctoi()) == [("TIC7.02", "newparams", "PC"), ("TIC7.03", "newctoi", "PC")]
+    search.refit(1, period=6.2, transit_time=FIRST_TRANSIT - 2_457_000)
+    search.match(pd.DataFrame(listed))
+    search.accept(1)
+    with pytest.raises(ValueError, match=r"0 and 1 are both TIC7\.02"):
+        search.to_ctoi()
+
+
+def test_two_searches_of_one_star_share_its_numbers(search):
+    search.accept(0)
+    first = search.to_ctoi()
+    search.accept(1)
+    with pytest.warns(tls_lk.TLSWarning, match=r"0 is in the upload already, as TIC7\.01"):
+        assert rows_of(ctoi_table(search.snapshot, earlier=[first])) == [("TIC7.02", "newctoi", "PC")]
+
+
+def test_planets_and_binaries_are_uploaded_as_what_they_are(search, tois, tpf):
+    search.match(pd.DataFrame({"pl_name": ["WASP-1 b"], "pl_orbper": [3.1], "ra": [120.0], "dec": [-30.0]}))
+    search.check_pixels(1, tpf)
+    search.accept(0)
+    search.accept(1)
+    with pytest.warns(tls_lk.TLSWarning, match="known planet WASP-1 b"):
+        assert rows_of(search.to_ctoi()) == [("", "newparams", "CP"), ("TIC7.01", "newctoi", "FP")]
+    search.match(tois)
+    assert rows_of(search.to_ctoi())[0] == ("TOI101.01", "newparams", "CP")
+
+
+def test_a_telescopes_times_are_not_uploaded():
+    lc = tls_lk.simulate(tls_lk.Planet(3.1, 0.06), span=10)
+    lc = lk.LightCurve(time=Time(lc.time.jd, format="jd", scale="utc"), flux=lc.flux)
+    search = lc.search_transits(minimum_period=3, maximum_period=3.2, max_candidates=1)
+    search.accept(0)
+    with pytest.raises(ValueError, match="RA_OBJ"):
+        search.to_ctoi(tic=7)
 
 
 def test_an_upload_that_exofop_would_refuse_is_not_written_silently(search, tmp_path):

@@ -35,6 +35,14 @@ def run(tmp_path, monkeypatch, capsys):
     return lambda *words: (main([str(word) for word in words]), *capsys.readouterr())
 
 
+def test_a_temperature_leaves_the_headers_radius(run, real_data):
+    flags = ["--minimum-period", 1.2, "--maximum-period", 1.3, "--max-candidates", 1, "--star-teff", 3300]
+    assert run("search", real_data / "toi-519_tess_s07.fits", *flags, "--save", "s.fits")[0] == 0
+    saved = tls_lk.read_search("s.fits")
+    assert (saved.star.radius, saved.star.teff) == pytest.approx((0.251, 3300))
+    assert "tls_lk.Star(radius=0.25" in saved.to_script()
+
+
 def test_search_prints_and_writes_what_python_finds(run, tmp_path):
     flags = ["--star-radius", 0.9, "--star-mass", 0.8, "--maximum-duration", "5h", "--detrend", "18h"]
     outputs = ["--save", "new/s.fits", "--table", "t.ecsv", "--figures", "figures"]

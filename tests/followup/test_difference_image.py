@@ -1,3 +1,4 @@
+import astropy.units as u
 import lightkurve as lk
 import matplotlib.pyplot as plt
 import numpy as np
@@ -124,6 +125,40 @@ def test_the_target_can_be_named_or_have_moved():
     assert not check(lk.TessTargetPixelFile(tpf.hdu)).is_off_target
 
 
+def fast_star():
+    """As TESScut would give a star that has moved two pixels north since 2000, and that star's position then."""
+    tpf = simulate_pixels(star(0.1), size=13)
+    then = {"RA_OBJ": tpf.ra, "DEC_OBJ": tpf.dec - 42 / 3600}
+    tpf.hdu[2].header.update(tpf.wcs.to_header())
+    tpf.hdu[0].header.update(then, ORIGIN="STScI/MAST", PMRA=0.0, PMDEC=0.0)
+    tpf.hdu[1].header.update(then)
+    return lk.TessTargetPixelFile(tpf.hdu), then
+
+
+def check_with(meta, tpf):
+    lc = star(0.1)
+    lc.meta.update(meta)
+    return difference_image(Observations.from_lightcurve(lc), EPHEMERIS, tpf)
+
+
+def test_a_cutout_takes_the_light_curves_proper_motion():
+    tpf, then = fast_star()
+    speed = 42_000 / 20.45
+    gaia = {"DEC_OBJ": then["DEC_OBJ"] + 15.5 * speed / 3.6e6, "EQUINOX": 2015.5, "PM_Dec[mas/year]": speed}
+    for meta in ({"PMRA": 0.0, "PMDEC": speed}, gaia, {"MISSION": "K2", "PMDEC": speed / 1000}):
+        assert check_with(then | meta, tpf).offset < 0.1
+    assert check_with(then | {"PMDEC": speed}, tpf.cutout(center=(7, 5), size=7)).offset < 0.1
+    motion = {"pm_ra_cosdec": 0 * u.mas / u.year, "pm_dec": speed * u.mas / u.year}
+    assert check(tpf, target=SkyCoord(*then.values(), unit="deg", **motion)).offset < 0.1
+
+
+def test_the_middle_of_a_cutout_is_not_taken_for_the_star():
+    tpf = simulate_pixels(star(0.1), size=13)
+    tpf.hdu[1].header.update(RA_OBJ=tpf.ra, DEC_OBJ=tpf.dec)  # as the missions' files have it
+    part = tpf.cutout(center=(8, 5), size=8)
+    assert check_with({"RA_OBJ": part.ra, "DEC_OBJ": part.dec}, part).offset < 0.1
+
+
 def lopsided(columns, rows):
     return np.exp(-((columns - 0.2) ** 2) / 0.8 - rows**2 / 1.5)
 
@@ -176,12 +211,12 @@ def test_the_figure_marks_both_stars(blend):
 def test_koi_608_is_another_star_and_dips_put_on_its_target_are_not(real_data):
     tpf = lk.read(real_data / "products" / "koi-608_pixels.fits.gz")
     observations = Observations.from_lightcurve(tpf.to_lightcurve())
-    days = observations.photometry.clock.days
-    published = Ephemeris(25.33709, float(days(192.91451)), 9.664 / 24)
+    clock = observations.photometry.clock
+    published = Ephemeris(25.33709, clock.moment(192.91451, "epoch"), 9.664 / 24)
     assert difference_image(observations, published, tpf).is_off_target
 
     injected = Ephemeris(7.3, 2.0, 0.15)
-    dimming = 1 - 1e-3 * injected.covers(days(tpf.time))
+    dimming = 1 - 1e-3 * injected.covers(clock.days(tpf.time))
     image = difference_image(observations, injected, tpf * dimming[:, None, None], others=[published])
     assert image.is_located
     assert image.offset < 0.25

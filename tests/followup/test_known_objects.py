@@ -4,7 +4,8 @@ import pytest
 from astropy.coordinates import SkyCoord
 
 from tls_lk.followup.identity import Identity
-from tls_lk.followup.known_objects import Signal, exofop_name, match_signal, separations
+from tls_lk.followup.known_objects import Signal, match_signal, separations
+from tls_lk.followup.standing import Known, exofop_name
 from tls_lk.io.known_objects import read_known_objects
 
 EPOCH = 2459000.0
@@ -71,6 +72,9 @@ def test_a_planet_hides_its_resonant_sibling_and_is_named_once():
 def test_a_single_transit_matches_where_one_is_due():
     single = SIGNAL._replace(period=np.nan, period_error=np.nan, span=0.0, minimum_period=20.0)
     assert outcome({"pl_orbper": 250.0}, signal=single)[0] == ["TOI-101.01 (PC)"]
+    assert outcome({"pl_orbper": 250.0, "pl_orbpererr1": np.nan}, signal=single)[0] == ["TOI-101.01 (PC)"]
+    assert outcome({"pl_orbper": 249.0, "pl_orbpererr1": np.nan}, signal=single)[0] == []
+    assert "no epoch" in outcome({"pl_orbper": 250.0, "pl_tranmid": np.nan}, signal=single)[1][0]
     assert outcome({"pl_orbper": 240.0}, signal=single)[0] == []
     assert outcome({"pl_orbper": 5.0}, signal=single)[0] == []
     assert outcome({"pl_orbper": 250.0, "pl_orbpererr1": 20.0}, signal=single)[0] == []
@@ -90,7 +94,37 @@ def test_without_a_star_only_what_chance_would_not_give_is_named():
     assert "star=" in doubt
 
 
-def test_only_a_plain_match_gives_exofops_name():
+def test_only_a_match_on_this_star_gives_exofops_name():
     assert exofop_name(("WASP-1 b", "TIC 7.02 (PC)", "TOI-101.01 (KP)")) == "TOI101.01"
     assert exofop_name(("TIC 7.02",)) == "TIC7.02"
     assert exofop_name(("TOI-101.01 (PC; on a star 36″ away)", "TOI-101 b")) is None
+    assert exofop_name(("TOI-101.02 (PC; by period alone)", "TOI-101.01 (PC; at 1/2 of its period)")) == "TOI101.02"
+
+
+def test_what_a_catalogue_says_of_its_object():
+    confirmed = ("WASP-1 b", "GJ 1 c (listed; by period alone)", "TOI-1.01 (KP)", "KOI-1.01 = Kepler-9 b (CONFIRMED)")
+    refuted, undecided = ("TOI-1.01 (FP)", "K2-1 b (FALSE POSITIVE)"), ("TIC 7.01", "EPIC 2011.01 (CANDIDATE)")
+    said = [(known.is_confirmed, known.is_refuted) for known in Known.all_in(confirmed + refuted + undecided)]
+    assert said == [(True, False)] * 4 + [(False, True)] * 2 + [(False, False)] * 2
+
+
+FAST = {
+    "tid": np.nan,
+    "pl_tranmid": np.nan,
+    "ra": 10 + 15.5 * 2 / 3600 / np.cos(np.radians(20)),
+    "dec": 20 - 15.5 / 3600,
+}
+
+
+@pytest.mark.parametrize(
+    ("star", "listed", "remark"),
+    [
+        (STAR._replace(motion=(2.0, -1.0)), {}, ""),
+        (STAR._replace(motion=(2.0, -1.0)), {"ra": 10.0, "dec": 20.0}, ""),
+        (STAR, {"sy_pmra": 2000.0, "sy_pmdec": -1000.0}, ""),
+        (STAR._replace(motion=(-2.0, 1.0), year=2015.5), {}, ""),
+        (STAR, {}, ", on a star 35″ away"),
+    ],
+)
+def test_a_fast_star_is_found_where_it_was_in_another_year(star, listed, remark):
+    assert outcome(FAST | listed, star=star) == ([f"TOI-101.01 (PC; by period alone{remark})"], [])

@@ -57,3 +57,16 @@ def test_an_impact_that_is_only_a_guess_is_left_out():
     assert (candidate.impact_error, dict(candidate._rows())["Impact"]) == (np.inf, "not measured")
     assert row["impact"] is np.ma.masked
     assert row["rp_rs"] == pytest.approx(0.035, rel=0.25)
+
+
+@pytest.mark.parametrize(
+    ("star", "percent"),
+    [(tls_lk.Star(1.0, 1.0), 5), (tls_lk.Star(1.0, 1.0, source="header"), 25)],
+    ids=["user", "header"],
+)
+def test_a_star_without_an_error_is_not_exact(found, star, percent):
+    search = copy.copy(found)
+    search.configure(star=star)
+    (candidate,) = search.candidates
+    assert float(candidate.planet_radius_error / candidate.planet_radius) == pytest.approx(percent / 100, abs=0.01)
+    assert f"± {percent} % assumed" in repr(candidate)

@@ -7,8 +7,9 @@ import astropy.units as u
 import numpy as np
 import pandas as pd
 import pytest
-from astropy.table import QTable, Table
-from astropy.time import Time
+from astropy.coordinates import SkyCoord
+from astropy.table import MaskedColumn, QTable, Table
+from astropy.time import Time, TimeDelta
 
 from tls_lk.io.known_objects import read_known_objects
 
@@ -16,6 +17,14 @@ EXOFOP = """\
 TIC ID,TOI,TESS Disposition,TFOPWG Disposition,RA,Dec,Epoch (BJD),Epoch (BJD) err,Period (days),Period (days) err,SG2
 7,101.10,PC,,01:00:00.00,-00:30:00.0,2458326.25,0.001,3.5,2e-05,"1,27"
 8,102.01,PC,FP,02:00:00.00,10:00:00.0,2458400.5,,0,,2
+"""
+EXOFOP_PAGE = """\
+\ufeffThis file was produced by the Exoplanet Follow-up Observing Program website on Thu Jul 03 11:01:18 2025
+
+"TIC ID","TOI","CTOI","TFOPWG Disposition","RA (deg)","Dec (deg)","PM RA (mas/yr)","Transit Epoch (BJD)","Period (days)"
+"7","101.1","","KP","15.0","-0.5","250","2458326.25","3.5"
+"8","102.01","TIC 8.05","PC","30.0","10.0","","2458400.5",""
+"9","","TIC 9.02","PC","30.0","11.0","","2458400.5","2.5"
 """
 CTOI = """\
 TIC ID|CTOI|User Disposition|RA|Dec|Midpoint (BJD)|Midpoint err|Period (days)|Period (days) Error|Notes
@@ -63,6 +72,12 @@ def test_each_table(tmp_path, text, name, catalogue):
     assert_first_row(read(tmp_path, text), name, catalogue)
 
 
+def test_the_table_of_exofops_web_page(tmp_path):
+    known = read(tmp_path, EXOFOP_PAGE)
+    assert known.name.tolist() == ["TOI-101.10", "TOI-102.01", "TIC 9.02"]
+    assert (known.period[0], known.epoch[0], known.motion[0]) == (3.5, 2458326.25, 0.25)
+
+
 def test_dispositions_and_single_transits(tmp_path):
     known = read(tmp_path, EXOFOP)
     assert known.disposition.tolist() == ["PC", "FP"]
@@ -103,6 +118,37 @@ def test_tables_in_memory():
     table["pl_orbper"] = table["pl_orbper"] * u.day
     table["pl_tranmid"] = Time(table["pl_tranmid"], format="jd", scale="tdb")
     assert_first_row(read_known_objects(table), "WASP-1 b")
+
+
+@pytest.mark.parametrize("kind", [Table, QTable])
+@pytest.mark.parametrize(
+    "columns",
+    [
+        {"koi_period": [84.0] * u.h, "koi_period_err1": [1.728] * u.s, "koi_time0bk_err1": [1.44] * u.min},
+        {"koi_period": MaskedColumn([84.0], unit="h"), "koi_time0bk": [3493.25 * 24] * u.h},
+        {"koi_period": TimeDelta([3.5] * u.day), "koi_time0bk": Time([2458326.25], format="jd", scale="tdb")},
+        {"koi_period": np.array([84], "timedelta64[h]")},
+        {"ra": [1.0] * u.hourangle, "dec": ([-0.5] * u.deg).to(u.rad)},
+        {"ra": None, "dec": None, "sky_coord": SkyCoord([15.0], [-0.5], unit="deg")},
+    ],
+)
+def test_columns_keep_their_units(kind, columns):
+    columns = dict(Table.read(KOI, format="csv").columns) | columns
+    table = kind({name: column for name, column in columns.items() if column is not None})
+    assert_first_row(read_known_objects(table), "KOI-608.01 = Kepler-9 b", "KIC")
+
+
+@pytest.mark.parametrize("form", ["votable", "ascii.ipac", "ascii.ecsv"])
+def test_files_keep_their_units(tmp_path, form):
+    table = Table.read(ARCHIVE_TOI, format="csv")
+    table["pl_orbper"] = [84.0] * u.h
+    table.write(tmp_path / "table", format=form)
+    assert_first_row(read_known_objects(tmp_path / "table"), "TOI-101.10")
+
+
+def test_a_unit_of_another_kind_is_refused():
+    with pytest.raises(ValueError, match="'pl_orbper' is in km"):
+        read_known_objects(QTable({"toi": [1.01], "pl_orbper": [3.0] * u.km}))
 
 
 def test_a_table_without_rows_is_empty(tmp_path):

@@ -203,6 +203,13 @@ def test_wrong_content_with_right_checksums_is_refused(version_1_file, tmp_path,
         tls_lk.read_search(path)
 
 
+def test_an_older_file_with_an_impossible_temperature_opens(version_1_file, tmp_path, monkeypatch):
+    with monkeypatch.context() as patch:
+        patch.setattr(container, "VERSION", 1)
+        path = rewritten(version_1_file, tmp_path / "old.fits", lambda old, _: old["settings"]["star"].update(teff=5.8))
+    assert tls_lk.read_search(path).star == tls_lk.Star(1.0, 1.0)
+
+
 def test_a_field_that_a_file_lacks_takes_its_default(small_search, tmp_path):
     small_search.write(tmp_path / "new.fits")
     path = rewritten(tmp_path / "new.fits", tmp_path / "old.fits", lambda record, _: record["state"].pop("notes"))

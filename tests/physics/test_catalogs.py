@@ -77,6 +77,11 @@ def test_each_catalogue_and_spelling(identifier):
     assert look_up(identifier) == EXPECTED
 
 
+def test_lower_case_columns(services):
+    services.tic = {name.lower(): value for name, value in services.tic.items()}
+    assert look_up("TIC 25155310") == EXPECTED
+
+
 def test_a_star_from_a_catalogue():
     assert Star.from_catalog("TIC 25155310") == Star(**EXPECTED, source="TIC 25155310")
 

@@ -4,6 +4,8 @@ import pytest
 from curves import K2, dimming, observe, one_planet
 
 from tls_lk import Star, Template, TLSWarning
+from tls_lk.periodogram.settings import make_settings
+from tls_lk.physics.star import Corrections
 
 
 def test_star_takes_quantities_and_fills_in_what_is_missing():
@@ -13,8 +15,50 @@ def test_star_takes_quantities_and_fills_in_what_is_missing():
     assert Star(radius=0.012).mass == 0.6
 
 
+def test_what_is_guessed_has_an_error():
+    for star in (Star(logg=4.0), Star(logg=2.5), Star(logg=4.9)):
+        assert min(star.radius_error / star.radius, star.mass_error / star.mass) > 0.2
+    assert Star(mass=1, logg=4.438).radius_error == pytest.approx(0.115)
+    assert Star(logg=4.2, teff=8200).mass == pytest.approx(2.0, rel=0.15)
+
+
 @pytest.mark.parametrize(
-    "values", [{"radius": -1}, {"radius": np.nan}, {"radius": 7e8}, {"mass": 1 * u.day}, {"limb_darkening": (1, 1)}]
+    ("meta", "share"),
+    [
+        ({"RADIUS": 0.6, "TEFF": 4000}, 0.25),
+        ({"RADIUS": 0.6, "TEFF": 4000, "TICVER": 7}, 0.25),
+        ({"RADIUS": 0.6, "TEFF": 4000, "TICVER": "8.1"}, 0.05),
+        ({"TICRAD": 0.6, "TICTEFF": 4000, "TICMASS": "nan", "TICLOGG": 4.66, "TICVER": "20190415"}, 0.05),
+    ],
+)
+def test_a_headers_radius_has_its_catalogues_error(meta, share):
+    star = Star.from_header(observe(K2, **meta))
+    assert (star.radius, star.teff, star.radius_error) == pytest.approx((0.6, 4000, 0.6 * share))
+    assert star.mass == pytest.approx(0.6, rel=0.1)
+
+
+def test_a_part_of_the_star_leaves_the_rest_of_the_header():
+    def chosen(star):
+        star = make_settings(observe(K2, RADIUS=0.6, MASS=0.7, TEFF=4000), {"star": star}).star
+        return star.radius, round(star.mass, 2), star.teff
+
+    assert chosen(Star(teff=4300)) == chosen(Corrections(teff=4300)) == (0.6, 0.7, 4300)
+    assert chosen(Corrections(mass=0.5)) == (0.6, 0.5, 4000)
+    assert chosen(Corrections(radius=0.3)) == (0.3, 0.26, 4000)
+    assert chosen(Star()) == (1, 1, None)
+
+
+@pytest.mark.parametrize(
+    "values",
+    [
+        {"teff": 5.8},
+        {"teff": 5.8e6},
+        {"radius": -1},
+        {"radius": np.nan},
+        {"radius": 7e8},
+        {"mass": 1 * u.day},
+        {"limb_darkening": (1, 1)},
+    ],
 )
 def test_impossible_stars_are_refused(values):
     with pytest.raises(ValueError, match=next(iter(values))):

@@ -14,6 +14,7 @@ from ..io.saved_search import SAVED_SEARCH, read_snapshot, write_search
 from ..io.table import candidate_table
 from ..session.matching import find_matches, with_names
 from ..session.session import Session
+from ..session.snapshot import Snapshot
 from ..session.views import searched_series
 from .periodogram import TLSPeriodogram
 
@@ -122,7 +123,8 @@ class Search(Session):
         matches = find_matches(self.snapshot, known, star)
         source = repr(os.fspath(catalog)) if isinstance(catalog, str | os.PathLike) else "catalog"
         named = "" if star is None else f", star={repr(star) if isinstance(star, str) else 'star'}"
-        self._history.record(f"search.match({source}{named})", lambda now: with_names(now, known, matches))
+        step, observations = f"search.match({source}{named})", self._observations
+        self._history.record(step, lambda now: with_names(Snapshot(observations, now), known, matches, star))
         return ResultTable(match_table(list(matches.values())), copy=False)
 
     def to_ctoi(
@@ -148,7 +150,8 @@ class Search(Session):
         tic
             The star's TIC number, if the light curve does not have it.
         first_number
-            The star's first free candidate number at ExoFOP: 2 gives ``TIC….02``.
+            The star's first free candidate number at ExoFOP: 2 gives ``TIC….02``. Those that `match` has seen
+            to be taken are passed over.
         overwrite
             By default only an upload that this search wrote is replaced. True replaces any file, and False none.
         """

@@ -7,7 +7,7 @@ from typing import Any
 
 from ..common.options import COUNT, SWITCH, Kind, Option, as_typed
 from ..periodogram.settings import OPTIONS, STAR_OPTIONS
-from ..physics.star import Star
+from ..physics.star import Corrections
 from ..survey.batch.recipe import KEEP, TIME_LIMIT, Recipe, make_recipe
 from .arguments import FLAGS_COPY, Flags
 from .exits import UsageError
@@ -98,7 +98,7 @@ def recipe_from(arguments: Namespace) -> Recipe:
 
     star = {name.removeprefix("star_"): value for name, value in given(STAR_FLAGS).items()}
     try:
-        options = given(SEARCH_FLAGS) | ({"star": Star(**star)} if star else {})
+        options = given(SEARCH_FLAGS) | ({"star": Corrections(**star)} if star else {})
         return make_recipe(given(READER_FLAGS), options, **given(BATCH_FLAGS))
     except (TypeError, ValueError) as error:
         raise UsageError(error) from error

@@ -1,13 +1,11 @@
 """``tls-lk follow-up``: go on from saved searches, with the decisions that are in them."""
 
 from argparse import Namespace
-from collections import Counter
 from pathlib import Path
 
 from astropy.table import Table, vstack
 
 from ..api.search import Search, read_search
-from ..common.warning import warn
 from ..io.ctoi import ctoi_table
 from ..survey.batch.results import Results
 from ..survey.batch.sources import stem_of
@@ -36,14 +34,12 @@ def run(arguments: Namespace, terminal: Terminal) -> int:
     def gather_accepted(search: Search) -> None:
         if arguments.ctoi and "accepted" in search.decisions:
             given = {"tic": arguments.tic, "tag": arguments.tag or "", "paper": arguments.paper or ""}
-            uploads.append(ctoi_table(search.snapshot, **given))
+            if len(table := ctoi_table(search.snapshot, **given, earlier=uploads)):
+                uploads.append(table)
 
     code = go_through([[file] for file in files], open_star, outputs, arguments, terminal, gather_accepted)
     if uploads:
-        upload = vstack(uploads)
-        if twice := [name for name, count in Counter(upload["target"]).items() if name and count > 1]:
-            warn(f"Several searches are of one star, so {twice[0]} stands twice. Keep one row, or renumber it.")
-        terminal.announce(outputs.write_ctoi(upload))
+        terminal.announce(outputs.write_ctoi(vstack(uploads)))
     elif arguments.ctoi and not code:
         raise ValueError("--ctoi: no candidate has been accepted. Accept them in the inspector, save, and try again.")
     return code

@@ -36,6 +36,11 @@ _META_KEYS = (
     "TIME_ZERO_UNKNOWN",
     "RA_OBJ",
     "DEC_OBJ",
+    "EQUINOX",
+    "PMRA",
+    "PMDEC",
+    "PM_RA[mas/yr]",
+    "PM_Dec[mas/year]",
 )
 
 

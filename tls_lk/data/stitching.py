@@ -93,7 +93,9 @@ def _joined_meta(metas: list[Mapping[str, Any]]) -> dict[str, Any]:
     """Mission headers come before plain tables, and the star comes whole from one of them."""
     metas = sorted(metas, key=lambda meta: not meta.get("TELESCOP"))
     joined = {key: value for meta in metas[::-1] for key, value in meta.items() if key not in _STAR_KEYS}
-    star = next((meta for meta in metas if isinstance(meta.get("RADIUS"), int | float)), metas[0])
+    star = next(
+        (meta for meta in metas if isinstance(radius := meta.get("RADIUS"), int | float) and radius > 0), metas[0]
+    )
     shares = [meta["CROWDSAP"] for meta in metas if isinstance(meta.get("CROWDSAP"), int | float)]
     joined |= {key: star[key] for key in _STAR_KEYS if key in star}
     joined.pop("FLUX_ORIGIN", None)  # that column is not carried over

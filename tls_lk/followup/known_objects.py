@@ -1,16 +1,16 @@
 """Is a signal already in a catalogue, on its own star or on one nearby?"""
 
-import re
 from collections.abc import Iterator
 from fractions import Fraction
 from typing import NamedTuple
 
 import numpy as np
-from astropy.coordinates import angular_separation
 from numpy.typing import NDArray
 
-from ..engine.arrays import Floats
+from ..engine.arrays import Booleans, Floats
 from .identity import Identity, plain_name
+
+BY_PERIOD_ALONE, NEIGHBOUR = "by period alone", "on a star"  # caveats
 
 _SIGMAS = 4.0  # catalogues' errors are often too small
 _SAME_PLACE = 4.0  # arcseconds: a pixel of Kepler's
@@ -21,7 +21,7 @@ _MOST_CHANCE = 0.05  # of a coincidence, where no star can be compared
 _CROWD = 0.2  # periods within this share of one show how crowded the catalogue is there
 _RATIOS = tuple(map(Fraction, ("2", "1/2", "3", "1/3", "4", "1/4", "5", "1/5", "3/2", "2/3")))
 _RATIOS_WITHOUT_TIME = _RATIOS[:2]
-_SAME_SIGNAL = re.compile(r"(TOI-|TIC )(\d+\.\d\d)( \([^;()]*\))?")
+_UNSTATED_ERROR = 1e-4  # of a period that is listed without one: about what a sector or two of TESS give
 
 
 class KnownObjects(NamedTuple):
@@ -37,6 +37,14 @@ class KnownObjects(NamedTuple):
     period_error: Floats
     epoch: Floats
     epoch_error: Floats
+    motion: NDArray[np.complex128]  # arcseconds a year, east + i north; 0 if not given
+
+
+class Separations(NamedTuple):
+    """From the star to that of each object."""
+
+    arcsec: Floats  # 0 for the same one, infinite for some other, NaN if there is no telling
+    is_other: Booleans  # by its number; any other may be this star, listed where it was in another year
 
 
 class Signal(NamedTuple):
@@ -71,18 +79,10 @@ class Outcome(NamedTuple):
     doubts: list[str]  # near misses, which the user should hear of
 
 
-def exofop_name(known_as: tuple[str, ...]) -> str | None:
-    """ExoFOP's name for the TOI or CTOI that a candidate matched without any caveat."""
-    matches = filter(None, map(_SAME_SIGNAL.fullmatch, known_as))
-    return max((match[1][:3] + match[2] for match in matches), default=None)  # a TOI outranks the CTOI that it was
-
-
-def separations(known: KnownObjects, star: Identity) -> Floats:
-    """Arcseconds to each object's star: 0 for the same one, infinite for some other, NaN if there is no telling."""
+def separations(known: KnownObjects, star: Identity) -> Separations:
     distance = np.full(known.name.size, np.nan)
     if star.position is not None:
-        ra, dec = star.position.ra.rad, star.position.dec.rad
-        distance = 3600 * np.degrees(angular_separation(ra, dec, np.radians(known.ra), np.radians(known.dec)))
+        distance = star.arcsec_to(known.ra, known.dec, known.motion)
     is_same = np.array([bool(star.name) and plain_name(host) == star.name for host in known.host], bool)
     is_other = np.zeros(known.name.size, bool)
     for catalogue in star.numbers.keys() & known.numbers.keys():
@@ -90,16 +90,16 @@ def separations(known: KnownObjects, star: Identity) -> Floats:
         is_other |= np.isfinite(known.numbers[catalogue])
     distance[is_other & np.isnan(distance)] = np.inf
     distance[is_same | (~is_other & (distance < _SAME_PLACE))] = 0.0
-    return distance
+    return Separations(distance, is_other & ~is_same)
 
 
-def match_signal(signal: Signal, known: KnownObjects, separation: Floats) -> Outcome:
+def match_signal(signal: Signal, known: KnownObjects, stars: Separations) -> Outcome:
     """Each name once, the plainest match first. An object at the signal's own period hides those at multiples of it."""
-    rows = np.flatnonzero(~(separation > _NEARBY))
+    rows = np.flatnonzero(~(stars.arcsec > _NEARBY))
     matches: list[Match] = []
     doubts: dict[str, list[str]] = {}
-    for row, ratio, period, tolerance in _period_matches(signal, known, rows, separation):
-        outcome = _compare_times(signal._replace(period=period), known, row, ratio, tolerance, separation[row])
+    for row, ratio, period, tolerance in _period_matches(signal, known, rows, stars):
+        outcome = _compare_times(signal._replace(period=period), known, row, ratio, tolerance, stars)
         if isinstance(outcome, Match):
             is_alias = period != signal.period and np.isfinite(period)
             alias = (f"at the alias of {period:.5g} d",) if is_alias else ()
@@ -117,33 +117,42 @@ def match_signal(signal: Signal, known: KnownObjects, separation: Floats) -> Out
 
 
 def _period_matches(
-    signal: Signal, known: KnownObjects, rows: NDArray[np.intp], separation: Floats
+    signal: Signal, known: KnownObjects, rows: NDArray[np.intp], stars: Separations
 ) -> Iterator[tuple[int, Fraction, float, float]]:
     """The row, the ratio of the periods, which of the signal's periods, and the relative tolerance."""
-    theirs = known.period[rows]
+    theirs, separation = known.period[rows], stars.arcsec
     for row in rows[np.isnan(theirs * signal.period) & (separation[rows] == 0) & ~(theirs < signal.minimum_period)]:
         yield int(row), Fraction(1), signal.period, 0.0
     errors = _SIGMAS * np.hypot(signal.period_error / signal.period, np.nan_to_num(known.period_error[rows]) / theirs)
     drift = signal.duration / 4 / np.maximum(signal.span, signal.period)
-    tolerance = np.minimum(np.maximum(errors, drift) + _ROUNDING * (separation[rows] == 0), _CROWD / 10)
+    tolerance = np.minimum(np.maximum(errors, drift) + _ROUNDING * _may_be_same(stars)[rows], _CROWD / 10)
     trials = [(ratio, signal.period) for ratio in (Fraction(1), *_RATIOS)]
     for ratio, period in trials + [(Fraction(1), float(alias)) for alias in signal.aliases]:
         for at in np.flatnonzero(np.abs(period / (float(ratio) * theirs) - 1) < tolerance):
             yield int(rows[at]), ratio, period, float(tolerance[at])
 
 
+def _may_be_same(stars: Separations) -> Booleans:
+    return (stars.arcsec <= _NEARBY) & ~stars.is_other
+
+
 def _compare_times(
-    signal: Signal, known: KnownObjects, row: int, ratio: Fraction, period_tolerance: float, separation: float
+    signal: Signal, known: KnownObjects, row: int, ratio: Fraction, period_tolerance: float, stars: Separations
 ) -> Match | str | None:
     """For an object of a fitting period: a match, a doubt with a gap for its name, or nothing."""
-    name, period = str(known.name[row]), float(known.period[row])
+    name, period, separation = str(known.name[row]), float(known.period[row]), float(stars.arcsec[row])
     offset, tolerance, step = _time_offset(signal, known, row, ratio)
     caveats = [] if ratio == 1 else [f"at {ratio} of its period" if ratio < 1 else f"at {ratio} times its period"]
     if not tolerance < _LOOSEST_TIME * step + signal.duration:
-        if separation != 0 or np.isnan(period * signal.period) or ratio not in (1, *_RATIOS_WITHOUT_TIME):
+        if np.isnan(period * signal.period):
+            return (
+                "may be {}, whose entry has no epoch to compare" if period > 0 and np.isnan(known.epoch[row]) else None
+            )
+        ratios = (1, *_RATIOS_WITHOUT_TIME) if separation == 0 else (1,)
+        if not _may_be_same(stars)[row] or ratio not in ratios:
             return None
         offset = np.nan
-        caveats.append("by period alone")
+        caveats.append(BY_PERIOD_ALONE)
     elif abs(offset) > tolerance:
         if ratio != 1 or separation != 0 or np.isnan(period * signal.period):
             return None
@@ -156,15 +165,16 @@ def _compare_times(
             return "fits {}, but may do so by chance, since the star is not known: name it with star="
         caveats.append("star not compared")
     elif separation > 0:
-        caveats.append(f"on a star {separation:.0f}″ away")
+        caveats.append(f"{NEIGHBOUR} {separation:.0f}″ away")
     period_ratio = float(ratio) if np.isfinite(period * signal.period) else np.nan
-    return Match(name, str(known.disposition[row]), period, period_ratio, offset, float(separation), tuple(caveats))
+    return Match(name, str(known.disposition[row]), period, period_ratio, offset, separation, tuple(caveats))
 
 
 def _time_offset(signal: Signal, known: KnownObjects, row: int, ratio: Fraction) -> tuple[float, float, float]:
     """By how much the signal is late, how much would be allowed, and the step at which both sets of events can meet."""
     interval = signal.epoch - known.epoch[row]
-    their_error = known.period_error[row] if known.period_error[row] > 0 else np.inf
+    unstated = _UNSTATED_ERROR * known.period[row] if np.isnan(signal.period) else np.inf
+    their_error = known.period_error[row] if known.period_error[row] > 0 else unstated
     # The better known of the two periods bridges the years between the epochs.
     bridges = [
         (their_error / known.period[row], known.period[row] / ratio.denominator),

@@ -17,13 +17,18 @@ from lightkurve.utils import LightkurveError
 
 from ..data.clock import Clock
 from ..engine.arrays import Booleans, Float32s, Floats
-from .identity import header_position
+from .identity import Identity, at_coordinates, in_header
 
 _REACH = 7  # pixels kept on each side of the target; further out, a star leaks too little light to pass for its dip
 _FEWEST_PIXELS = 9
 _CHECKSUM_STRIDE = 100  # frames; a whole cutout can take gigabytes
 _WILD_POINTING = 20.0  # pixels; Kepler's files hold corrections of hundreds where the astrometry failed
-_SAME_PLACE = 0.5 * u.arcsec
+_SAME_PLACE = 0.5  # arcseconds
+# FITS's keys for an image's coordinates, and for those of a table's column; the flux is the fifth.
+_AXIS_KEYS = {"CTYPE": "CTYP", "CRPIX": "CRPX", "CRVAL": "CRVL", "CDELT": "CDLT"}
+_FLUX_WCS = {f"{image}{axis}": f"{axis}{column}5" for image, column in _AXIS_KEYS.items() for axis in "12"} | {
+    f"PC{row}_{column}": f"{row}{column}PC5" for row in "12" for column in "12"
+}
 # Electrons a second at which a pixel is nearly full: 1.1 million in Kepler's 6 s, and 200,000 in TESS's 2 s.
 _KEPLER_FULL, _TESS_FULL = 1.5e5, 9e4
 
@@ -73,9 +78,7 @@ def read_pixels(tpf: Any, clock: Clock, meta: Mapping[str, Any], target: SkyCoor
             f"Expected one lightkurve target pixel file or TESScut cutout, not {type(tpf).__name__}. "
             "From a collection, take one that holds a transit, such as tpfs[0]."
         )
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", FITSFixedWarning)
-        wcs = tpf.wcs
+    wcs = _wcs(tpf)
     if not wcs.has_celestial:
         raise ValueError("These pixels have no sky coordinates (WCS), so the target cannot be found on them.")
     place = np.array(wcs.world_to_pixel(_sky_position(tpf, meta, target)), float)
@@ -111,6 +114,14 @@ def read_pixels(tpf: Any, clock: Clock, meta: Mapping[str, Any], target: SkyCoor
     )
 
 
+def _wcs(tpf: TargetPixelFile) -> WCS:
+    """For TESScut, lightkurve gives the aperture's, which `tpf.cutout()` does not move. Early files have no other."""
+    header = tpf.hdu[1].header
+    cards = {key: header[own] for key, own in _FLUX_WCS.items() if header.get(own) is not None}
+    with warnings.catch_warnings(action="ignore", category=FITSFixedWarning):
+        return WCS(cards) if cards.get("CRPIX1") else tpf.wcs
+
+
 def _sky_axes(wcs: WCS, place: Floats) -> Floats:
     steps = wcs.pixel_to_world(*(place + np.eye(2)).T)
     return u.Quantity(wcs.pixel_to_world(*place).spherical_offsets_to(steps)).to_value(u.arcsec)
@@ -121,18 +132,25 @@ def _is_tess(tpf: TargetPixelFile) -> bool:
 
 
 def _sky_position(tpf: TargetPixelFile, meta: Mapping[str, Any], target: SkyCoord | None) -> SkyCoord:
+    year = tpf.time.max().jyear
     if target is not None:
         if not isinstance(target, SkyCoord) or not target.isscalar:
             raise TypeError(f"target must be one astropy SkyCoord, not {target!r}.")
-        return target
-    of_light_curve, of_file = header_position(meta), header_position(tpf.meta)
-    if of_light_curve is not None and (of_file is None or of_file.separation(of_light_curve) > _SAME_PLACE):
-        return of_light_curve
-    if of_file is None:
+        return target if not target.data.differentials else at_coordinates(target).position_in(year)
+    # `tpf.cutout()` puts its own middle into the first header, and leaves the star's position in the second.
+    primary, own = in_header(tpf.meta), in_header(meta)
+    original = in_header(tpf.hdu[1].header).position
+    of_file = primary if original is None else primary._replace(position=original)
+    if own.position is None and of_file.position is None:
         raise ValueError("Neither the pixels nor the light curve say where the target is. Give target=SkyCoord(...).")
-    motion = np.nan_to_num(np.array([tpf.meta.get("PMRA"), tpf.meta.get("PMDEC")], float))
-    years = tpf.time.max().jyear - 2000
-    return of_file.spherical_offsets_by(*(motion * years * (u.mas if _is_tess(tpf) else u.arcsec)))
+    is_files = own.position is None or (not any(own.motion) and (_passes(primary, own) or _passes(of_file, own)))
+    return (of_file if is_files else own).position_in(year)
+
+
+def _passes(star: Identity, other: Identity) -> bool:
+    if star.position is None or other.position is None:
+        return False
+    return bool(star.arcsec_to(other.position.ra.deg, other.position.dec.deg) < _SAME_PLACE)
 
 
 def _pointing(tpf: TargetPixelFile) -> Floats:

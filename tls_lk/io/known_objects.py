@@ -11,9 +11,12 @@ from unicodedata import normalize
 import astropy.units as u
 import numpy as np
 import pandas as pd
+from astropy.coordinates import SkyCoord
 from astropy.table import Table
-from astropy.time import Time
+from astropy.time import Time, TimeDelta
 
+from ..common.units import as_array
+from ..data.clock import plain
 from ..engine.arrays import Floats
 from ..followup.known_objects import KnownObjects, Match
 from .reading.source import CHUNK_BYTES, local_file, text_lines, unpacked
@@ -21,7 +24,8 @@ from .reading.source import CHUNK_BYTES, local_file, text_lines, unpacked
 MAX_BYTES = 500_000_000  # the Archive's table of every published solution, with every column, has about 100 MB
 
 # Headings as `_key` spells them, in order of preference. Epochs come with the BJD of their zero.
-_NAMES = ("kepoiname", "plname", "ctoi", "toi")
+_NAMES = ("kepoiname", "plname", "toi", "ctoi")
+_NAME_PREFIX = r"(?i:C?TOI|TIC)[\s_-]*"
 _PERIODS = ("koiperiod", "plorbper", "perioddays")
 _EPOCHS = {"koitime0bk": 2_454_833.0} | dict.fromkeys(
     ("koitime0", "pltranmid", "epochbjd", "transitepochbjd", "midpointbjd"), 0.0
@@ -35,6 +39,7 @@ _DISPOSITIONS = (
     "disposition",
 )
 _STAR_NUMBERS = {"TIC": ("ticid", "tid"), "KIC": ("kepid",), "EPIC": ("epichostname",)}
+_MOTIONS = (("pmramasyr", "sypmra", "stpmra"), ("pmdecmasyr", "sypmdec", "stpmdec"))
 _ERROR_ENDINGS = ("err1", "err2", "err", "error")
 _PLAUSIBLE_BJD = (2_400_000, 2_500_000)
 _LONGEST_PREAMBLE = 2000  # lines; the Archive describes each of several hundred columns
@@ -88,6 +93,8 @@ def _read_table(stream: Any) -> Table | pd.DataFrame:
     if b"<VOTABLE" in head[:2000]:
         return Table.read(io.BytesIO(stream.read()), format="votable", use_names_over_ids=True)
     lines = list(text_lines(stream, head))
+    if lines and lines[0].startswith("# %ECSV"):
+        return Table.read(lines, format="ascii.ecsv")
     for start, line in enumerate(islice(lines, _LONGEST_PREAMBLE)):
         for delimiter in ",\t|;":
             keys = {_key(heading) for heading in line.split(delimiter)}
@@ -123,7 +130,13 @@ class _Columns:
 
     def __init__(self, table: Table | pd.DataFrame) -> None:
         self._table = table.loc[:, ~table.columns.duplicated()] if isinstance(table, pd.DataFrame) else table
+        for position in (column for column in getattr(table, "itercols", tuple)() if isinstance(column, SkyCoord)):
+            self._table = Table({"ra": position.icrs.ra, "dec": position.icrs.dec} | dict(table.columns), copy=False)
         self._headings = {_key(heading): heading for heading in self._table.columns}
+
+    @property
+    def has_rows(self) -> bool:
+        return len(self._table) > 0
 
     def first_of(self, keys: Any) -> str:
         return next((key for key in keys if key in self._headings), "")
@@ -133,14 +146,16 @@ class _Columns:
         result = pd.Series([""] * len(self._table), dtype=object)
         for key in filter(self._headings.__contains__, keys):
             column = self._table[self._headings[key]]
-            values = column.tdb.jd if isinstance(column, Time) else getattr(column, "value", column)
+            values = getattr(column, "value", column)
             cells = pd.Series(values.tolist(), dtype=object).map(_as_text).astype(object)
             result = result.where(result != "", cells)
         return result
 
-    def numbers(self, key: str, is_strict: bool = True) -> Floats:
+    def numbers(self, key: str, is_strict: bool = True, prefix: str = "") -> Floats:
+        """`prefix` is a pattern that may stand before each."""
         cells = self.text(key)
-        spelt = cells.str.replace("−", "-").str.replace(r"^([-+]?\d*),(\d+([eE].*)?)$", r"\1.\2", regex=True)
+        spelt = cells.str.replace(f"^{prefix}", "", regex=True).str.replace("−", "-")
+        spelt = spelt.str.replace(r"^([-+]?\d*),(\d+([eE].*)?)$", r"\1.\2", regex=True)
         values = np.array(pd.to_numeric(spelt, errors="coerce"), float)
         if is_strict and (bad := np.flatnonzero(~np.isfinite(values) & (cells != ""))).size:
             index: Any = getattr(self._table, "index", None)
@@ -151,10 +166,33 @@ class _Columns:
             )
         return values
 
+    def measures(self, key: str, unit: u.UnitBase) -> Floats:
+        """In `unit`, which is also that of a column that has none."""
+        column = self._table[self._headings[key]] if key in self._headings else None
+        if isinstance(column, TimeDelta) or getattr(getattr(column, "dtype", None), "kind", "") == "m":
+            return as_array(column if isinstance(column, TimeDelta) else np.asarray(column), unit, key)
+        return self.numbers(key) * self._scale(key, unit)
+
+    def dates(self, key: str) -> Floats:
+        """As BJD."""
+        column = self._table[self._headings[key]] if key else None
+        if isinstance(column, Time):
+            return plain(column.tdb.jd)
+        return self.measures(key, u.day) + _EPOCHS.get(key, 0.0)
+
+    def _scale(self, key: str, unit: u.UnitBase) -> float:
+        own = getattr(self._table[self._headings[key]], "unit", None) if key in self._headings else None
+        # The Archive's files spell units in ways that astropy does not know, such as "days" and "BJD".
+        if own is None or isinstance(own, u.UnrecognizedUnit) or own == u.one:
+            return 1.0
+        if not own.is_equivalent(unit):
+            raise ValueError(f"The column {self._headings[key]!r} is in {own}, where {unit} or the like is needed.")
+        return float(own.to(unit))
+
     def errors(self, key: str) -> Floats:
         """The larger of the upper and the lower."""
-        stems = (key, key.removesuffix("bjd"))
-        return np.fmax.reduce([np.abs(self.numbers(stem + end)) for stem in stems for end in _ERROR_ENDINGS])
+        stems = {key, key.removesuffix("bjd"), key.removesuffix("days")}
+        return np.fmax.reduce([np.abs(self.measures(stem + end, u.day)) for stem in stems for end in _ERROR_ENDINGS])
 
     def star_numbers(self, keys: tuple[str, ...]) -> Floats:
         """From "TIC 25155310", "25155310.0" or "25,155,310"."""
@@ -166,7 +204,8 @@ class _Columns:
         parts = self.text(key).str.extract(r"^([-+−]?)(\d+)[:hd ](\d+)[:m ]([\d.,]+)s?$")
         whole, minutes, seconds = (pd.to_numeric(parts[at].str.replace(",", "."), errors="coerce") for at in (1, 2, 3))
         angle = np.array(per_unit * (whole + minutes / 60 + seconds / 3600), float)
-        return np.where(np.isnan(angle), self.numbers(key, False), np.where(parts[0].isin(["-", "−"]), -angle, angle))
+        decimal = self.numbers(key, False) * self._scale(key, u.deg)
+        return np.where(np.isnan(angle), decimal, np.where(parts[0].isin(["-", "−"]), -angle, angle))
 
 
 def _as_text(cell: Any) -> str:
@@ -176,9 +215,9 @@ def _as_text(cell: Any) -> str:
 
 def _known_objects(columns: _Columns) -> KnownObjects:
     name_key, period_key, epoch_key = map(columns.first_of, (_NAMES, _PERIODS, _EPOCHS))
-    if not name_key or not period_key:
+    if columns.has_rows and (not name_key or not period_key):
         raise ValueError(f"The table has no column of {'periods' if name_key else 'names'}. {_WHERE_FROM}")
-    period, epoch = columns.numbers(period_key), columns.numbers(epoch_key) + _EPOCHS.get(epoch_key, 0.0)
+    period, epoch = columns.measures(period_key, u.day), columns.dates(epoch_key)
     is_plausible = (epoch > _PLAUSIBLE_BJD[0]) & (epoch < _PLAUSIBLE_BJD[1])
     if np.isfinite(epoch).any() and not is_plausible.any():
         raise ValueError(
@@ -186,6 +225,7 @@ def _known_objects(columns: _Columns) -> KnownObjects:
         )
     names, hosts = _names_and_hosts(columns, name_key)
     is_named = (names != "").to_numpy(bool)  # unlike a row of units or of totals
+    east, north = (np.nan_to_num(columns.measures(columns.first_of(keys), u.mas / u.year)) for keys in _MOTIONS)
     return KnownObjects(
         names.to_numpy(str)[is_named],
         columns.text(*_DISPOSITIONS).str.replace(r"[;()]", " ", regex=True).to_numpy(str)[is_named],
@@ -197,6 +237,7 @@ def _known_objects(columns: _Columns) -> KnownObjects:
         columns.errors(period_key)[is_named],
         np.where(is_plausible, epoch, np.nan)[is_named],
         columns.errors(epoch_key or "pltranmid")[is_named],
+        (east + 1j * north)[is_named] / 1000,
     )
 
 
@@ -209,7 +250,10 @@ def _names_and_hosts(columns: _Columns, key: str) -> tuple[pd.Series, pd.Series]
         planet = columns.text("keplername")
         hosts = planet.str.replace(r" [a-z]$", "", regex=True).where(planet != "", names.str.split(".").str[0])
         return names.where(planet == "", names + " = " + planet), hosts
-    prefix = "TOI-" if key == "toi" else "TIC "
-    numbers = pd.Series(columns.numbers(key))
-    names = numbers.map(lambda number: f"{prefix}{number:.2f}").astype(object).where(numbers.notna(), "")
+    # ExoFOP's table of TOIs also has the CTOI that each was, if any.
+    tois, ctois = (
+        pd.Series(columns.numbers(own, prefix=_NAME_PREFIX)).map(f"{prefix}{{:.2f}}".format, na_action="ignore")
+        for own, prefix in (("toi", "TOI-"), ("ctoi", "TIC "))
+    )
+    names = tois.astype(object).combine_first(ctois.astype(object)).fillna("").astype(object)
     return names, names.str.split(".").str[0]

@@ -13,7 +13,7 @@ from ..common.units import whole_number
 from ..data.mission import band_of
 from ..engine.arrays import Floats
 from ..physics.limb_darkening import quadratic_limb_darkening
-from ..physics.star import Star
+from ..physics.star import Corrections, Star, is_known
 from ..physics.template import DEFAULT_LIMB_DARKENING, TEMPLATE_NAMES, Template, named_template
 from .methods import METHODS
 
@@ -109,8 +109,17 @@ def make_settings(lc: Any, options: Mapping[str, Any]) -> Settings:
     given = {name: value for name, value in options.items() if value is not None}
     given = _from_bls_names(given)
     reject_unknown(given, [own.name for own in fields(Settings)])
-    star = _checked_star(given.pop("star")) if "star" in given else Star.from_header(lc, longest_period=_reach(given))
+    star = _chosen_star(lc, given.pop("star", Corrections()), _reach(given))
     return Settings(star, make_template(given.pop("template", "planet"), star, band_of(lc.meta)), **given)
+
+
+def _chosen_star(lc: Any, star: Any, reach: float | None) -> Star:
+    """A star that says nothing of its size only corrects the header's. `Star()` itself sets that aside."""
+    if not isinstance(star, Corrections):
+        if is_known(_checked_star(star)) or star == Star():
+            return star
+        star = Corrections(teff=star.teff, limb_darkening=star.limb_darkening)
+    return star.applied_to(lc, reach)
 
 
 def _reach(given: Mapping[str, Any]) -> float | None:

@@ -76,7 +76,7 @@ def look_up(identifier: str, *, sided: bool = False, timeout: float = TIMEOUT) -
     if values is None:
         raise ValueError(f"{name} is not in {catalog.title}; check the number. {_INSTEAD}")
     if all(values[key] is None for key in ("radius", "mass", "logg")):
-        message = f"{name} has no radius, mass or logg in {catalog.title}, so it counts as unknown. {_INSTEAD}"
+        message = f"{name} has no radius, mass or logg in {catalog.title}, so its size is unknown. {_INSTEAD}"
         warnings.warn(message, stacklevel=3)
     return values
 
@@ -128,11 +128,14 @@ def _query(catalog: _Catalog, number: int) -> Table:
 def _read(row: Row, catalog: _Catalog, sided: bool) -> dict[str, float | None]:
     values: dict[str, float | None] = {}
     wanted = dict(catalog.columns)
+    # astroquery's next client for MAST has lower-case names. VizieR tells E_Rad from e_Rad, so exact ones win.
+    by_name = {name.lower(): row[name] for name in row.colnames} | {name: row[name] for name in row.colnames}
     for key in ("radius_error", "mass_error") if sided else ():
         wanted |= {f"{key}_upper": wanted[key][:1], f"{key}_lower": wanted[key][-1:]}
     for key, columns in wanted.items():
+        found = [by_name[column if column in by_name else column.lower()] for column in columns]
         # Going through text keeps a float32's 1.2 from becoming 1.2000000477.
-        cells = [float(str(row[column])) for column in columns if not np.ma.is_masked(row[column])]
+        cells = [float(str(cell)) for cell in found if not np.ma.is_masked(cell)]
         if "_error" in key:
             cells = [abs(cell) for cell in cells]  # lower errors may carry a sign
         # Zero stands for unknown, except in a logarithm.

@@ -20,7 +20,7 @@ from ..followup.periods import period_probabilities
 from ..followup.prediction import forecast
 from ..followup.visibility import visible_transits
 from ..periodogram.false_alarm import SIGNIFICANT_BELOW
-from ..physics.star import Star, is_known
+from ..physics.star import Star, is_known, radius_error
 from ..vetting.check import Check
 from . import outlook, rows
 from .shown import Shown, card_rows
@@ -180,7 +180,7 @@ class Candidate:
     @property
     def planet_radius(
         self,
-    ) -> Annotated[Quantity | None, Shown("Masked if the star is unknown", u.R_earth, "Radius", "R⊕")]:
+    ) -> Annotated[Quantity | None, Shown("Masked if the star is unknown", u.R_earth, "Radius", text=rows.radius)]:
         """In Earth radii; None if the star is unknown."""
         return (self.rp_rs * self._star.radius * u.R_sun).to(u.R_earth) if is_known(self._star) else None
 
@@ -188,8 +188,8 @@ class Candidate:
     def planet_radius_error(
         self,
     ) -> Annotated[Quantity | None, Shown("One sigma, with the star's radius_error", u.R_earth)]:
-        """It includes the star's ``radius_error``, if that is given."""
-        error = np.hypot(self.rp_rs_error * self._star.radius, self.rp_rs * (self._star.radius_error or 0.0))
+        """It includes the star's ``radius_error``, or else 5 % of its radius."""
+        error = np.hypot(self.rp_rs_error * self._star.radius, self.rp_rs * radius_error(self._star))
         return (error * u.R_sun).to(u.R_earth) if is_known(self._star) else None
 
     @property

@@ -7,7 +7,7 @@ import numpy as np
 from ..common.tables import Rows
 from ..common.wording import depth_text, percent_text, probability_text, three_digits, time_text, with_error
 from ..followup.orbit import SOLAR_DENSITY
-from ..physics.star import is_known
+from ..physics.star import is_known, is_radius_error_assumed, radius_error
 from ..vetting.check import Check
 from .shown import is_measured
 
@@ -65,6 +65,16 @@ def aliases(candidate: Any) -> str | None:
 def secondary(candidate: Any) -> str | None:
     depth = candidate.secondary_depth
     return None if depth is None else depth_text(depth, candidate.secondary_depth_error)
+
+
+def radius(candidate: Any) -> str | None:
+    star = candidate._star
+    if candidate.planet_radius is None:
+        return None
+    if not is_measured(candidate, "planet_radius"):
+        return "not measured"
+    text = with_error(candidate.planet_radius.value, candidate.planet_radius_error.value, "R⊕")
+    return text + f" (star's ± {100 * radius_error(star) / star.radius:.0f} % assumed)" * is_radius_error_assumed(star)
 
 
 def density(candidate: Any) -> str | None:

@@ -17,8 +17,9 @@ class Shown(NamedTuple):
     column: str | None = None  # its description in the table; None for no column
     unit: u.UnitBase | None = None
     row: str | None = None  # its label on the card; None for no row
-    symbol: str = ""  # after the number on the card, which has its error if there is a NAME_error
-    text: Callable[[Any], str | None] | None = None  # in place of that number; None from it leaves the row out
+    text: Callable[[Any], str | None] | None = (
+        None  # in place of the number and its NAME_error; None leaves the row out
+    )
 
 
 class Declaration(NamedTuple):
@@ -68,5 +69,5 @@ def _number_text(owner: Any, name: str, shown: Shown) -> str | None:
         return "not measured"
     number = u.Quantity(value, shown.unit).value
     if error is None:
-        return f"{three_digits(number)} {shown.symbol}".strip()
-    return with_error(number, u.Quantity(error, shown.unit).value, shown.symbol)
+        return three_digits(number)
+    return with_error(number, u.Quantity(error, shown.unit).value)

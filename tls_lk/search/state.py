@@ -28,6 +28,7 @@ class State:
     last_pass: EngineRun | None = None  # the one that found nothing more
     steps: tuple[str, ...] = ()  # as lines of Python
     set_aside: tuple[Ephemeris, ...] = ()  # dips that proved to be the star's own, or nothing; masked, and not listed
+    listed: tuple[str, ...] = ()  # the star's objects in the catalogues that were matched, found here or not
     pixel_checks: tuple[PixelCheck, ...] = ()  # also of signals that have been removed, which may be found again
 
     def __post_init__(self) -> None:

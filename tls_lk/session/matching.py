@@ -18,8 +18,8 @@ _FIRST_BJD = 2_400_000.0  # any earlier, and the times were counted from some ot
 
 def find_matches(snapshot: Snapshot, known: KnownObjects, star: Any) -> dict[int, list[Match]]:
     """By each detection's key, in the detections' order."""
-    separation = separations(known, identify(snapshot.observations, star))
-    if np.isnan(separation).all() and (np.isnan(known.epoch).all() or not has_dates(snapshot)):
+    stars = separations(known, identify(snapshot.observations, star))
+    if known.name.size and np.isnan(stars.arcsec).all() and (np.isnan(known.epoch).all() or not has_dates(snapshot)):
         if star is None:
             raise ValueError(
                 "A period alone cannot name a candidate, and neither its star nor its times can be compared with "
@@ -28,26 +28,27 @@ def find_matches(snapshot: Snapshot, known: KnownObjects, star: Any) -> dict[int
         warn(f"The catalogue names no star {star!r}. Check its spelling there, or give the star's SkyCoord.")
     matches = {}
     for index, detection in enumerate(snapshot.detections):
-        matches[detection.key], doubts = match_signal(_signal(snapshot, detection.candidate), known, separation)
+        matches[detection.key], doubts = match_signal(_signal(snapshot, detection.candidate), known, stars)
         for doubt in doubts:
             warn(f"Candidate {index} {doubt}.")
     return matches
 
 
-def with_names(state: State, known: KnownObjects, matches: dict[int, list[Match]]) -> State:
+def with_names(snapshot: Snapshot, known: KnownObjects, matches: dict[int, list[Match]], star: Any = None) -> State:
     """Names from other catalogues stay; what this one said before is replaced."""
-    listed = set(known.name.tolist())
+    state, listed = snapshot.state, set(known.name.tolist())
 
     def names(old: tuple[str, ...], key: int) -> tuple[str, ...]:
         return (*(text for text in old if text.partition(" (")[0] not in listed), *map(str, matches.get(key, ())))
 
     named = (replace(detection, known_as=names(detection.known_as, detection.key)) for detection in state.detections)
-    return replace(state, detections=tuple(named))
+    on_star = known.name[separations(known, identify(snapshot.observations, star)).arcsec == 0].tolist()
+    return replace(state, detections=tuple(named), listed=tuple(dict.fromkeys((*state.listed, *on_star))))
 
 
 def matched(snapshot: Snapshot, known: KnownObjects) -> Snapshot:
     """With its candidates named, for those who hold no session."""
-    return replace(snapshot, state=with_names(snapshot.state, known, find_matches(snapshot, known, None)))
+    return replace(snapshot, state=with_names(snapshot, known, find_matches(snapshot, known, None)))
 
 
 def has_dates(snapshot: Snapshot) -> bool:

@@ -74,6 +74,8 @@ class Session:
         masked = tuple(steps.planet_mask(observations, *planet) for planet in planets)
         detrending = steps.choose_detrending(observations, settings, detrend)
         given = _given(mask=mask, exposure_time=exposure_time, **options)
+        if "star" in given:
+            given["star"] = settings.star  # with what it took from the header
         if detrend is not True:
             given["detrend"] = detrending.window or False
         lines = [opening_line(**given)]

@@ -174,6 +174,7 @@ def _as_file(
     axes = (("RA---TAN", ra, -_DEGREES_PER_PIXEL), ("DEC--TAN", dec, _DEGREES_PER_PIXEL))
     for axis, (kind, middle, step) in enumerate(axes):
         cards = {"CTYP5": kind, "CRVL5": middle, "CDLT5": step, "CRPX5": target[axis] + 1, "CRV5P": _CORNER[axis]}
+        cards |= {"CRPX4": cards["CRPX5"], "CRV4P": cards["CRV5P"]}  # `tpf.cutout()` reads these
         table.header.update({f"{axis + 1}{name}": value for name, value in cards.items()})
     mask = fits.ImageHDU(1 + 2 * aperture.astype(np.int32), name="APERTURE")
     return TessTargetPixelFile(fits.HDUList([primary, table, mask]))

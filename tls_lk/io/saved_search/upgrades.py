@@ -15,6 +15,7 @@ from ...data.observations import upgraded_columns
 from ...engine.shapes import Shape
 from ...fitting.aliases import AllowedPeriods
 from ...fitting.single_events import periods_beyond
+from ...physics.star import is_temperature
 from ...results.describing import measured_errors
 from .container import Tables
 from .record import time_from, unit_named
@@ -108,6 +109,11 @@ def _from_version_2(record: Record, tables: Tables) -> Record:
     for candidate in (detection["candidate"] for detection in state["detections"]):
         numbers = (candidate.get(name) for name in ("rp_rs", "rp_rs_error", "impact", "impact_error"))
         candidate["rp_rs_error"], candidate["impact_error"] = measured_errors(*numbers)
+    runs = [old["source"] for old in state["detections"]] + [state.get("last_pass")]
+    stars = [owner["settings"]["star"] for owner in (state, *runs) if owner]
+    for star in stars + [old["candidate"]["_star"] for old in state["detections"]]:
+        if star.get("teff") and not is_temperature(star["teff"]):  # any number was taken
+            star["teff"] = None
     return record
 
 

@@ -24,7 +24,8 @@ def name_candidates(results: Results, known: KnownObjects) -> None:
                 return None
         remarks.extend(f"{snapshot.label}: {warning.message}" for warning in said or ())
         pairs = zip(snapshot.detections, outcome.detections, strict=True)
-        return outcome if any(old.known_as != new.known_as for old, new in pairs) else None
+        is_renamed = any(old.known_as != new.known_as for old, new in pairs)
+        return outcome if is_renamed or outcome.state.listed != snapshot.state.listed else None
 
     for entry in dict.fromkeys(row["entry"] for row in results.rows() if row["status"] == FOUND):
         results.folder.amend(entry, named)

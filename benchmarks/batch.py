@@ -24,7 +24,6 @@ from pathlib import Path
 
 import numpy as np
 import psutil
-from distributed import Client
 
 import tls_lk
 from tls_lk.survey.batch import worker
@@ -105,7 +104,7 @@ def stand_in(outcomes, shares_disk):
     real = vars(worker).setdefault("real", {name: getattr(worker, name) for name in ("_search", "write_draft")})
     vars(worker).update(real)
 
-    def recall(job):
+    def recall(job, _):
         outcome = outcomes[Path(job.source).read_bytes()]
         return outcome if job.recipe.keeps_all or outcome.summary.candidates else outcome._replace(saved_search=b"")
 
@@ -116,7 +115,7 @@ def stand_in(outcomes, shares_disk):
 
 
 def feed(stars, workers):
-    with tempfile.TemporaryDirectory() as scratch, local_cluster(workers) as address, Client(address) as client:
+    with tempfile.TemporaryDirectory() as scratch, local_cluster(workers) as client:
         folder, recipe = Path(scratch), make_recipe(None, FEW_PERIODS)
         kinds = [
             write_curve(folder / f"{name}.csv", tls_lk.simulate(planets, span=TRIVIAL_DAYS, seed=1))

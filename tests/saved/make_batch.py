@@ -1,4 +1,4 @@
-"""How batch_v1 was made, with release 1.0.0. Never remake it: it stands for the folders that users already have.
+"""How batch_v1 and batch_v2 were made, with releases 1.0.0 and 1.1.0. Never remake them: users have such folders.
 
 For a new format version, run this in an empty folder, and copy `stars` and `results` to a folder beside batch_v1.
 """

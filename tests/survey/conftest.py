@@ -1,3 +1,4 @@
+import dask
 import pytest
 from distributed import Client, LocalCluster
 
@@ -5,16 +6,21 @@ from tls_lk.survey.batch.cluster import local_cluster
 
 
 @pytest.fixture(scope="session")
-def address():
+def client():
     """A real scheduler and two worker processes, on loopback."""
-    with local_cluster(2) as address:
-        yield address
-
-
-@pytest.fixture(scope="session")
-def client(address):
-    with Client(address, set_as_default=False) as client:
+    with local_cluster(2) as client:
         yield client
+
+
+@pytest.fixture
+def address(client, monkeypatch):
+    """Of that scheduler, with its keys in Dask's configuration, for this process and its children."""
+    own = client.security
+    keys = {"ca-file": own.tls_ca_file, "client.key": own.tls_client_key, "client.cert": own.tls_client_cert}
+    for name, text in keys.items():
+        monkeypatch.setenv("DASK_DISTRIBUTED__COMM__TLS__" + name.upper().replace(".", "__").replace("-", "_"), text)
+    with dask.config.set({f"distributed.comm.tls.{name}": text for name, text in keys.items()}):
+        yield client.scheduler.address
 
 
 @pytest.fixture(scope="session")

@@ -10,7 +10,7 @@ from astropy.table import Table
 from ..common.tables import html_table, text_table
 from ..io.known_objects import read_known_objects
 from ..survey.batch.naming import name_candidates
-from ..survey.batch.recipe import make_recipe
+from ..survey.batch.recipe import TIME_LIMIT, make_recipe
 from ..survey.batch.results import Results
 from ..survey.batch.run import run_batch
 from ..survey.batch.star_file import StarFile
@@ -63,7 +63,7 @@ class Batch:
     def match(self, catalog: Any) -> Table:
         """Name every star's known objects, as `Search.match` does, in its saved search and in the column ``known_as``.
 
-        It returns the rows of `to_table` that have a name. A star that is searched again needs matching again.
+        It returns the rows of `to_table` that have a name. A signal that is found again keeps its names.
         """
         name_candidates(self._results, read_known_objects(catalog))
         table = self.to_table()
@@ -93,15 +93,16 @@ def search_batch(
     workers: int | None = None,
     progress: bool | Callable[[float], None] = True,
     read_options: Mapping[str, Any] | None = None,
-    time_limit: Any = None,
+    time_limit: Any = TIME_LIMIT.default,
     keep: Literal["all", "candidates"] = "all",
     **search_options: Any,
 ) -> Batch:
     """Search many stars on Dask, saving each as it finishes. It needs the extra ``batch``.
 
     A star that fails is recorded with its reason, and the rest go on. Run it again to resume: a finished star is
-    skipped unless the options, its data or the package's version changed, and otherwise keeps the decisions and
-    notes on the signals that are found again. A second batch in the same folder is refused while the first runs.
+    skipped unless the options, its data or the package's version changed. Otherwise it keeps a star that was set by
+    hand, and the decisions, notes and names of the signals that are found again. A second batch in the same folder
+    is refused while the first runs.
 
     Parameters
     ----------
@@ -112,7 +113,7 @@ def search_batch(
         The folder for the results. It is made if need be, and the ranked table is its ``candidates.csv``.
     client
         Your own Dask client, cluster or scheduler address. By default a cluster of processes is started on this
-        machine, on loopback only, and closed afterwards.
+        machine, which no other user can use, and ended afterwards.
     workers
         How many processes that cluster has; by default one for each core.
     progress
@@ -120,7 +121,8 @@ def search_batch(
     read_options
         Options of `read`, for every file.
     time_limit
-        The longest that one star may take, in seconds or as a Quantity. A star that overruns is recorded as failed.
+        The longest that one star may take, in seconds or as a Quantity: two hours by default, and None for no
+        limit. A star that overruns is recorded as failed.
     keep
         Which stars get a saved search. With ``"candidates"``, a star on which nothing was found keeps only its row of
         the table, which spares a survey most of its disk.

@@ -64,14 +64,17 @@ def reconciled(start: State, outcome: State, now: State, refitted: int | None = 
     return with_remarks(outcome, remarks)
 
 
-def is_same_signal(one: Detection, other: Detection) -> bool:
-    """Whether two fits put their events at the same times. They may come from different searches of a star."""
+def is_same_signal(one: Detection, other: Detection, shift: float = 0.0) -> bool:
+    """Whether two fits put their events at the same times. They may come from different searches of a star.
+
+    The dates of `other` are later by `shift` days.
+    """
     if one.candidate is other.candidate:
         return True
     ours, theirs = one.candidate, other.candidate
     width = max(ours.duration.value, theirs.duration.value)
     strongest = ours.transit_times[ours.snr_per_transit.argmax()]
-    apart = float((strongest - theirs.transit_time).to_value("day"))
+    apart = float((strongest - theirs.transit_time).to_value("day")) + shift
     if ours.period is None or theirs.period is None:
         return ours.period is theirs.period and abs(apart) < width / 2
     period = theirs.period.value
@@ -79,13 +82,13 @@ def is_same_signal(one: Detection, other: Detection) -> bool:
     return bool(drift < width and abs(apart - period * np.rint(apart / period)) < width)
 
 
-def counterparts(old: State, new: State) -> dict[int, int]:
+def counterparts(old: State, new: State, shift: float = 0.0) -> dict[int, int]:
     """For each key of `old` whose signal `new` has too, its key there. No two share one."""
     pairs: dict[int, int] = {}
     for detection in old.detections:
         free = [other for other in new.detections if other.key not in pairs.values()]
         free.sort(key=lambda other: other.key != detection.key)  # of two copies of a signal, its own
-        if match := next((other for other in free if is_same_signal(detection, other)), None):
+        if match := next((other for other in free if is_same_signal(detection, other, shift)), None):
             pairs[detection.key] = match.key
     return pairs
 
@@ -105,14 +108,14 @@ def rekeyed(state: State, keys: Mapping[int, int]) -> State:
     return with_remarks(replace(state, detections=detections, decisions={}, notes={}), moved(remarks_of(state), keys))
 
 
-def carry_remarks(old: Snapshot, new: Snapshot) -> Snapshot:
+def carry_remarks(old: Snapshot, new: Snapshot, shift: float = 0.0) -> Snapshot:
     """`new`, with the decisions and notes of `old` on the signals that both have, and with its pixel checks."""
-    keys = counterparts(old.state, new.state)
-    state = replace(new.state, pixel_checks=(*_carried_pixel_checks(old, new, keys), *new.state.pixel_checks))
+    keys = counterparts(old.state, new.state, shift)
+    state = replace(new.state, pixel_checks=(*_carried_pixel_checks(old, new, keys, shift), *new.state.pixel_checks))
     return replace(new, state=with_remarks(state, moved(remarks_of(old.state), keys), in_script=True))
 
 
-def _carried_pixel_checks(old: Snapshot, new: Snapshot, keys: Mapping[int, int]) -> Iterator[PixelCheck]:
+def _carried_pixel_checks(old: Snapshot, new: Snapshot, keys: Mapping[int, int], shift: float) -> Iterator[PixelCheck]:
     """On the new clock. A signal that both have gives its own events, since the times may have been read otherwise."""
     later = {detection.key: detection.candidate for detection in new.detections}
     for check in old.state.pixel_checks:
@@ -120,4 +123,4 @@ def _carried_pixel_checks(old: Snapshot, new: Snapshot, keys: Mapping[int, int])
         if owner:
             yield PixelCheck.of(later[keys[owner.key]], check.image)
         else:
-            yield replace(check, events=new.clock.days(old.clock.time(check.events)))
+            yield replace(check, events=new.clock.days(old.clock.time(check.events + shift)))

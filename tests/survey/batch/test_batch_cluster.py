@@ -2,6 +2,7 @@
 
 import os
 import socket
+import ssl
 import subprocess
 import sys
 import time
@@ -10,12 +11,13 @@ import dask
 import psutil
 import pytest
 from batch_stars import QUICK, curve, stamps, star_file
-from distributed import Client, LocalCluster
+from distributed import Client, LocalCluster, Security, rpc
 from threadpoolctl import threadpool_info
 
-from tls_lk import read_batch, search_batch
+from tls_lk import Star, inject_and_recover, read_batch, search_batch
 from tls_lk.cli import main
 from tls_lk.survey.batch import dispatch
+from tls_lk.survey.injection import run as injection
 
 STARS = 9
 IN_FLIGHT = []  # tasks, after each star of the undisturbed run
@@ -101,6 +103,57 @@ def test_the_cluster_listens_on_loopback_with_one_thread_a_worker(client):
     assert {end.laddr.ip for end in ends if end.status == psutil.CONN_LISTEN} == {"127.0.0.1"}
     assert list(client.nthreads().values()) == [1, 1]
     assert {pool["num_threads"] for pools in client.run(threadpool_info).values() for pool in pools} == {1}
+
+
+@pytest.mark.parametrize("protocol", ["tcp", "tls"])
+def test_the_cluster_answers_nobody_who_lacks_its_key(client, protocol):
+    client.wait_for_workers(2)
+    workers = client.scheduler_info()["workers"]
+    addresses = [client.scheduler.address, *workers, *(worker["nanny"] for worker in workers.values())]
+    stranger = Security.temporary().get_connection_args("client")
+    stranger["ssl_context"].verify_mode = ssl.CERT_NONE  # it is the cluster that must refuse
+
+    async def ask(address, arguments):
+        async with rpc(address, connection_args=arguments, timeout=0.2) as peer:
+            return await peer.echo(data="hello")
+
+    for address in addresses:
+        assert client.sync(ask, address, client.security.get_connection_args("client")) == "hello"
+        with pytest.raises(OSError, match="before comm was established"):
+            client.sync(ask, address.replace("tls", protocol), stranger if protocol == "tls" else {})
+
+
+def test_the_hosts_standard_input_is_not_the_pipe_that_it_waits_on(client):
+    assert client.run_on_scheduler(lambda: os.path.samestat(os.fstat(0), os.stat(os.devnull)))  # noqa: PTH116
+
+
+def test_a_star_that_cannot_be_stopped_has_its_process_ended(client, tmp_path):
+    class Endless:
+        def __bool__(self):
+            time.sleep(3600)
+
+        __str__ = __bool__
+
+    client.wait_for_workers(2)
+    before, lc = set(client.run(os.getpid).values()), curve()
+    lc.meta["MISSION"] = Endless()
+    (row,) = search_batch(lc, tmp_path, client=client, time_limit=0.1, **QUICK).to_table()
+    assert "time limit of 0.1 s" in row["reason"]
+    client.wait_for_workers(2)
+    (ended,) = before - set(client.run(os.getpid).values())
+    assert not psutil.pid_exists(ended)
+
+
+def test_nothing_waits_for_ever_on_a_cluster_without_workers(tmp_path, monkeypatch):
+    for module in (dispatch, injection):
+        monkeypatch.setattr(module, "SECONDS_FOR_A_WORKER", 0.1)
+    monkeypatch.setattr(dispatch, "_SECONDS_BETWEEN_COUNTS", 0)
+    with LocalCluster(n_workers=0, host="127.0.0.1", dashboard_address="127.0.0.1:0") as empty:
+        with pytest.raises(TimeoutError, match="No worker"):
+            search_batch(curve(), tmp_path, client=empty, time_limit=0.1)
+        with pytest.raises(TimeoutError, match="No worker"):
+            inject_and_recover(curve(None), count=1, client=empty, star=Star(1, 1))
+    assert list(read_batch(tmp_path).to_table()["status"]) == ["pending"]
 
 
 def test_a_users_threaded_worker_serves(tmp_path):

@@ -1,29 +1,33 @@
 """The folder over time: older releases, killed runs, two runs at once, and stars that never end."""
 
 import csv
-import json
 import os
 import shutil
+import threading
 import time
+from inspect import signature
 from pathlib import Path
 
 import astropy.units as u
+import numpy as np
 import pytest
 from batch_stars import QUICK, curve, stamps, star_file
 
 from tls_lk import read_batch, read_search, search_batch
 from tls_lk.cli import main
 from tls_lk.survey.batch import recipe, worker
-from tls_lk.survey.batch.time_limit import within
+
+EVERY_VERSION = pytest.mark.parametrize("old", [1, 2], indirect=True)
 
 
 @pytest.fixture
-def old(tmp_path):
-    """A folder of release 1.0.0, which was stopped before its last star."""
-    return shutil.copytree(Path(__file__).parents[2] / "saved/batch_v1", tmp_path / "old")
+def old(tmp_path, request):
+    """A folder of format version 1 (release 1.0.0) or 2 (1.1.0), which was stopped before its last star."""
+    return shutil.copytree(Path(__file__).parents[2] / f"saved/batch_v{getattr(request, 'param', 1)}", tmp_path / "old")
 
 
-def test_a_folder_of_version_1_opens_whole(old):
+@EVERY_VERSION
+def test_an_older_folder_opens_whole(old):
     with (old / "results/candidates.csv").open(encoding="utf-8") as stream:
         then = list(csv.DictReader(stream))
     batch = read_batch(old / "results")
@@ -31,7 +35,10 @@ def test_a_folder_of_version_1_opens_whole(old):
     assert list(table["status"]) == ["found", "nothing found", "failed", "pending"]
     for row, written in zip(table, then, strict=True):
         for name, text in written.items():
-            if text and table[name].dtype.kind == "f":
+            if text and row[name] is np.ma.masked:  # 1.1.0 listed what follows from a guessed impact parameter
+                assert np.isinf(batch.get_search(row).candidates[0].impact_error)
+                assert name.removesuffix("_error") in ("impact", "a_rs", "stellar_density")
+            elif text and table[name].dtype.kind == "f":
                 assert row[name] == pytest.approx(float(text), rel=1e-12), name
             elif text:
                 assert str(row[name]) == text, name
@@ -41,22 +48,8 @@ def test_a_folder_of_version_1_opens_whole(old):
     assert read_search(batch.folder / table["superseded"][0]).notes == ["with a box"]
 
 
-def test_a_folder_of_version_1_is_resumed(old, inline, monkeypatch):
-    for module in (recipe, worker):
-        monkeypatch.setattr(module, "version", lambda _: "1.0.0")
-    before = stamps(old / "results")
-    table = search_batch(old / "stars", old / "results", client=inline, **QUICK).to_table()
-    assert list(table["label", "status", "decision"].iterrows()) == [
-        ("Étoile", "found", "accepted"),
-        ("waiting", "found", ""),
-        ("quiet", "nothing found", ""),
-        ("broken", "failed", ""),
-    ]
-    assert before.items() < stamps(old / "results").items()
-    assert json.loads((old / "results/batch.json").read_text())["tls_lk_batch"] == 2
-
-
-def test_a_later_release_searches_a_version_1_folder_again_and_keeps_its_decisions(old, inline, monkeypatch):
+@EVERY_VERSION
+def test_a_later_release_searches_an_older_folder_again_and_keeps_its_decisions(old, inline, monkeypatch):
     for module in (recipe, worker):
         monkeypatch.setattr(module, "version", lambda _: "9.0")
     with pytest.warns(match="2 carried over and 0 had no"):
@@ -112,31 +105,23 @@ def test_the_next_run_clears_a_killed_runs_drafts_and_nobody_elses(old, inline):
 
 
 def test_a_star_that_overruns_is_stopped_and_tried_again_next_time(inline, tmp_path, monkeypatch):
-    turns, honest = [], worker._light_curve
+    def endless(observations, state, key, force, threads, report):
+        while True:
+            report(0.0)
+            time.sleep(0.01)
 
-    def endless_for_one(job):
-        while job.source.label == "slow":
-            turns.append(time.sleep(0.01))
-        return honest(job)
-
-    curves = [curve(label="slow"), curve(label="quick")]
+    worker.warm_up(worker.version("tls_lk"), "fast")  # it searches too, and has no limit
     with monkeypatch.context() as patch:
-        patch.setattr(worker, "_light_curve", endless_for_one)
-        table = search_batch(curves[0], tmp_path, client=inline, time_limit=200 * u.ms, **QUICK).to_table()
-    assert table["status"][0] == "failed"
+        patch.setattr("tls_lk.session.session.find_next", endless)
+        table = search_batch(curve(), tmp_path, client=inline, time_limit=200 * u.ms, **QUICK).to_table()
     assert "time limit of 0.2 s" in table["reason"][0]
-    stopped_at = len(turns)
-    table = search_batch(curves, tmp_path, client=inline, time_limit=600, **QUICK).to_table()
-    assert list(table["status"]) == ["found", "found"]
-    assert 0 < stopped_at == len(turns)
+    assert "tls_lk-star" not in [thread.name for thread in threading.enumerate()]
+    assert list(search_batch(curve(), tmp_path, client=inline, **QUICK).to_table()["status"]) == ["found"]
 
 
-def test_work_that_cannot_be_interrupted_is_left_behind(monkeypatch):
-    monkeypatch.setattr("tls_lk.survey.batch.time_limit._SECONDS_TO_UNWIND", 0.01)
-    reader, writer = os.pipe()
-    assert within(0.05, lambda: os.read(reader, 1)) is None
-    os.write(writer, b"x")
-    assert within(60, lambda: "done") == "done"
+def test_there_is_a_time_limit_unless_it_is_turned_off():
+    assert recipe.make_recipe(None, {}).time_limit == signature(search_batch).parameters["time_limit"].default == 7200
+    assert recipe.make_recipe(None, {}, None).time_limit is None
 
 
 def test_the_time_limit_stops_a_real_search_on_a_worker(address, tmp_path, capsys):

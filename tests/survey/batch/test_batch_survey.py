@@ -81,7 +81,7 @@ def test_only_stars_with_a_candidate_keep_their_searches(run, inline, tmp_path, 
     run(keep="candidates")
     assert searched == []
     full = run().to_table()
-    assert [job.entry.label for (job,) in searched] == ["quiet"]
+    assert [job.entry.label for job, _ in searched] == ["quiet"]
     assert batch.get_search("quiet").candidates == []
     assert [name for name in full.colnames if full[name].tolist() != brief[name].tolist()] == ["saved_search"]
     before = stamps(batch.folder)
@@ -139,7 +139,7 @@ def test_the_next_run_takes_up_the_whole_drafts_of_a_stopped_one(run, tmp_path, 
 
     searched = spy(monkeypatch, worker, "_search")
     batch = run(keep="candidates")
-    assert sorted(job.entry.label for (job,) in searched) == ["changed", "cut", "half"]
+    assert sorted(job.entry.label for job, _ in searched) == ["changed", "cut", "half"]
     assert list(batch.to_table()["status"]) == ["found"] * 4 + ["nothing found"]
     assert not left.exists()
 
@@ -170,7 +170,7 @@ def test_a_stop_while_a_star_moves_into_place_loses_no_decision(run, tmp_path, m
 def test_quick_stars_share_a_task_and_slow_ones_are_handed_back(run, tmp_path, monkeypatch):
     spent = []
 
-    def search(job):
+    def search(job, _):
         spent.append(0.25 if job.entry.label == "005" else 0.001)
         return drafts.Outcome(job.entry.label)
 

@@ -1,15 +1,18 @@
 """Reach a user's Dask cluster, or start one on this machine."""
 
 import os
+import pickle
 import subprocess
 import sys
 import tempfile
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
 _THREAD_VARIABLES = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS")
+SECONDS_FOR_A_WORKER = 7200  # a judgement: time for a job to get through a busy cluster's queue
+NO_WORKERS = "No worker has joined the Dask cluster for hours. Start some, and try again once they have joined."
 
 
 def import_distributed() -> Any:
@@ -53,9 +56,14 @@ def connected(client: Any) -> Iterator[Any]:
 
 
 @contextmanager
-def local_cluster(workers: int) -> Iterator[str]:
-    """The address of a new scheduler on loopback, with this many one-thread worker processes."""
-    import_distributed()
+def local_cluster(workers: int) -> Iterator[Any]:
+    """The Client of a new scheduler on loopback, with this many one-thread worker processes.
+
+    Dask runs whatever it is sent, and every user of the machine can reach loopback. So each connection needs a key
+    that is made here.
+    """
+    distributed = import_distributed()
+    security = distributed.Security.temporary()
     environment = os.environ | dict.fromkeys(_THREAD_VARIABLES, "1")
     environment |= {"PYTHONPATH": os.pathsep.join(map(str, sys.path)), "MPLBACKEND": "Agg"}
     program = Path(__file__).with_name("cluster_host.py")
@@ -64,6 +72,7 @@ def local_cluster(workers: int) -> Iterator[str]:
         Path(scratch, "log").open("wb") as log,
         subprocess.Popen(
             [sys.executable, "-P", str(program), str(workers), scratch],
+            bufsize=0,
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             stderr=log,
@@ -71,12 +80,16 @@ def local_cluster(workers: int) -> Iterator[str]:
             start_new_session=True,  # so that Ctrl-C reaches only the caller, who then closes the cluster
         ) as host,
     ):
+        assert host.stdin
         assert host.stdout
         try:
+            with suppress(BrokenPipeError):  # its log then says why
+                host.stdin.write(pickle.dumps(security))
             if not (address := host.stdout.readline().decode().strip()):
                 last_words = Path(log.name).read_text(errors="replace").strip().rpartition("\n")[2]
                 raise OSError(f"The local Dask cluster did not start: {last_words}")
-            yield address
+            with distributed.Client(address, security=security, set_as_default=False) as client:
+                yield client
         finally:
             # Workers hold nothing that is not already saved. They notice, and end at once.
             host.kill()

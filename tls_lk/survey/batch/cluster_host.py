@@ -1,12 +1,14 @@
 """The program that holds a local cluster: ``python -P cluster_host.py WORKERS SCRATCH_FOLDER``.
 
-It prints the scheduler's address and runs until its parent kills it, or dies and so closes its standard
-input. Workers re-import the main module of whatever starts them; from here, they never run a user's script.
+It reads the cluster's pickled keys from its standard input, prints the scheduler's address, and runs until its parent
+kills it, or dies and so closes that input. Workers re-import the main module of whatever starts them; from here, they
+never run a user's script.
 """
 
 import importlib
 import multiprocessing
 import os
+import pickle
 import shutil
 import sys
 
@@ -26,11 +28,15 @@ def serve(workers: int, scratch: str) -> None:
     # Whatever else is printed, here or in a worker, goes to the log.
     announcement = os.fdopen(os.dup(1), "w")
     os.dup2(2, 1)
+    # On Windows, a new worker would hang on a standard input that is being read here (CPython issue 78961).
+    from_parent = os.fdopen(os.dup(0), "rb")
+    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
 
     import dask
     from distributed import LocalCluster
     from distributed.utils import get_mp_context
 
+    security = pickle.load(from_parent)
     method = "forkserver" if sys.platform == "linux" else "spawn"
     dask.config.set(_SETTINGS | {"distributed.worker.multiprocessing-method": method, "temporary-directory": scratch})
     if method == "forkserver":
@@ -45,6 +51,8 @@ def serve(workers: int, scratch: str) -> None:
         threads_per_worker=1,
         processes=True,
         host=LOOPBACK,
+        protocol="tls",
+        security=security,
         dashboard_address=None,
         # Even without a dashboard, the scheduler would take port 8787.
         scheduler_kwargs={"dashboard_address": f"{LOOPBACK}:0"},
@@ -53,7 +61,7 @@ def serve(workers: int, scratch: str) -> None:
     ) as cluster:
         with announcement:
             print(cluster.scheduler_address, file=announcement)
-        sys.stdin.read()
+        from_parent.read()
     shutil.rmtree(scratch, ignore_errors=True)
 
 

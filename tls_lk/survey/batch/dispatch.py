@@ -1,5 +1,6 @@
 """Keep a cluster fed with a few stars at a time, and tell which star ends a worker."""
 
+import math
 import pickle
 import queue
 import time
@@ -12,7 +13,7 @@ from pathlib import Path
 from typing import Any
 
 from ...common.warning import warn
-from .cluster import import_distributed
+from .cluster import NO_WORKERS, SECONDS_FOR_A_WORKER, import_distributed
 from .drafts import Outcome
 from .recipe import Recipe
 from .records import Entry
@@ -35,7 +36,8 @@ _LOST = "The connection to the Dask cluster was lost. Finished stars are saved; 
 
 
 class Dispatcher:
-    def __init__(self, client: Any, drafts: Path) -> None:
+    def __init__(self, client: Any, drafts: Path, time_limit: float | None) -> None:
+        self._patience = max(SECONDS_FOR_A_WORKER, time_limit or math.inf)
         self._client, self._drafts, self._killed = client, drafts, import_distributed().KilledWorker
         self._timings: deque[tuple[int, float]] = deque(maxlen=_TASKS_TIMED)  # stars and seconds
         self._finished: queue.SimpleQueue[Any] = queue.SimpleQueue()
@@ -87,6 +89,8 @@ class Dispatcher:
                     self._timings.append((len(report.stars), report.seconds))
                     waiting.extendleft(reversed(sent[len(report.stars) :]))
                     yield [(job.entry, star) for job, star in zip(sent, report.stars, strict=False)]
+                    if report.stuck_worker:
+                        self._client.restart_workers([report.stuck_worker], raise_for_error=False)
         return lost
 
     @property
@@ -154,9 +158,11 @@ class Dispatcher:
                 raise ConnectionError(_LOST) from error
             if self._threads:
                 self._staffed = now
+            elif now - self._staffed > self._patience:
+                raise TimeoutError(f"{NO_WORKERS} Finished stars are saved.")
             elif now - self._staffed > _SECONDS_WITHOUT_WORKERS and not self._has_warned:
                 self._has_warned = True
-                warn("The Dask cluster has no workers. The batch waits until one joins.")
+                warn("The Dask cluster has no workers. The batch waits for one to join.")
         return _TASKS_PER_THREAD * max(self._threads, 1)
 
     def _check_connection(self) -> None:

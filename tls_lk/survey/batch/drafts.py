@@ -23,6 +23,7 @@ class Outcome(NamedTuple):
     saved_search: bytes = b""  # empty if it is not to be kept
     summary: Summary | None = None
     warnings: tuple[str, ...] = ()
+    has_work_by_hand: bool = False
 
 
 def search_of(draft: Path) -> Path:
@@ -44,7 +45,8 @@ def write_draft(folder: Path, entry: Entry, outcome: Outcome) -> Path:
         digest, written = "", []
         if outcome.saved_search:
             _create(search_of(draft), outcome.saved_search, is_flushed=True)
-            digest, written = hashlib.sha256(outcome.saved_search).hexdigest(), stamp(search_of(draft))
+            written = stamp(search_of(draft))
+            digest = "" if outcome.has_work_by_hand else hashlib.sha256(outcome.saved_search).hexdigest()
         record = Success(entry.fingerprint, digest, written, outcome.summary, list(outcome.warnings))
     # Waiting for the disk takes milliseconds, and a record that a power cut spoils only has its star searched again.
     _create(draft, encode(record), is_flushed=False)

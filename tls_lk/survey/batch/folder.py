@@ -21,7 +21,7 @@ from ...io.atomic import as_path, atomic_write, stamp
 from ...io.saved_search import read_snapshot, search_bytes
 from ...session.identity import remarks_of
 from ...session.snapshot import Snapshot
-from .carrying import Carried, with_earlier_remarks
+from .carrying import Carried, with_earlier_work
 from .drafts import FAILURE, WITH_SEARCH, WITHOUT_SEARCH, search_of
 from .fingerprint import file_digest
 from .records import Entry, Failure, Listing, NewerFormat, Record, Success, decode, encode
@@ -158,8 +158,8 @@ class Folder:
         record = _read(Failure, self._star_file(entry.name, "failed.json"))
         return record.reason if record and record.fingerprint == entry.fingerprint else None
 
-    def publish(self, entry: Entry, draft: Path) -> Carried | None:
-        """Move a draft into place. An earlier file with a person's work is set aside, and its remarks carry over.
+    def publish(self, entry: Entry, draft: Path, earlier: str) -> Carried | None:
+        """Move a draft into place, with what carries over from the file of the name `earlier`, usually its own.
 
         The caller holds `writing`, for as many stars as it has.
         """
@@ -167,19 +167,12 @@ class Folder:
         if draft.suffix == FAILURE:  # an earlier result stays, in case the file or the options are put right again
             draft.replace(failure)
             return None
-        search, carried = search_of(draft) if draft.suffix == WITH_SEARCH else None, None
-        if file.exists():
-            if not os.access(file, os.W_OK):
-                raise PermissionError(f"{file} is read-only. Make it writable, or choose another folder.")
-            if self.is_edited(entry.name):
-                self.set_aside(file, entry.name)
-                snapshot, carried = with_earlier_remarks(file, search)
-                if search and snapshot:
-                    # Its record keeps the digest without the remarks, so they count as a person's at the next run
-                    # too. Its stamp is out of date, so `result` summarises the file again.
-                    self._write(search, search_bytes(snapshot))
-            if search:
-                shutil.copymode(file, search)
+        if file.exists() and not os.access(file, os.W_OK):
+            raise PermissionError(f"{file} is read-only. Make it writable, or choose another folder.")
+        search = search_of(draft) if draft.suffix == WITH_SEARCH else None
+        carried = self._carry_over(earlier, entry, draft, search) if self.search_path(earlier).exists() else None
+        if search and file.exists():
+            shutil.copymode(file, search)
         record.unlink(missing_ok=True)
         if search:
             search.replace(file)
@@ -227,6 +220,22 @@ class Folder:
         """For each star that has any, the file that was last set aside."""
         files = sorted(self.superseded.glob("*.fits"), key=lambda file: (len(file.name), file.name))
         return {file.name.partition(".")[0]: f"{_SUPERSEDED}/{file.name}" for file in files}
+
+    def _carry_over(self, earlier: str, entry: Entry, draft: Path, search: Path | None) -> Carried | None:
+        """A file with a person's work is also set aside. Of any other, only the names from catalogues are kept."""
+        file, record = self.search_path(earlier), self._record(earlier)
+        if is_edited := self.is_edited(earlier):
+            self.set_aside(file, entry.name)
+        elif record and not any(row.get("known_as") for row in record.summary.candidates):
+            return None
+        snapshot, carried = with_earlier_work(file, search)
+        if search and snapshot:
+            # The draft's stamp is then out of date, so `result` summarises the file again. Its digest is too, which
+            # is how a person's work counts as such at the next run.
+            self._write(search, content := search_bytes(snapshot))
+            if not is_edited and (drafted := _read(Success, draft)):
+                self._write(draft, encode(replace(drafted, digest=hashlib.sha256(content).hexdigest())))
+        return carried if is_edited else None
 
     def _star_file(self, name: str, extension: str) -> Path:
         return self._stars / f"{name}.{extension}"

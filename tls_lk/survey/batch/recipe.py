@@ -16,13 +16,9 @@ from ...periodogram.settings import OPTIONS, make_settings
 from ...session import steps
 from .fingerprint import digest
 
-TIME_LIMIT = Option(SECONDS, "Time limit", "for each star, in seconds or as 10min or 2h; an overrun is a failure")
+# Two hours: sixty times the slowest ordinary search, that of a white dwarf.
+TIME_LIMIT = Option(SECONDS, "Time limit", "for each star, in seconds or as 10min or 2h; an overrun is a failure", 7200)
 KEEP = Option(choice(("all", "candidates")), "Keep", "which stars get a saved search; the table has every star", "all")
-# Any later option enters the fingerprint only if it is used, so that its arrival leaves finished stars finished.
-_FIRST_SETTINGS = (
-    *("minimum_period", "maximum_period", "period", "minimum_duration", "maximum_duration"),
-    *("minimum_depth", "minimum_transits", "oversample_factor", "method"),
-)
 
 
 @dataclass(frozen=True)
@@ -39,7 +35,10 @@ class Recipe:
 
 
 def make_recipe(
-    read_options: Mapping[str, Any] | None, options: Mapping[str, Any], time_limit: Any = None, keep: Any = KEEP.default
+    read_options: Mapping[str, Any] | None,
+    options: Mapping[str, Any],
+    time_limit: Any = TIME_LIMIT.default,
+    keep: Any = KEEP.default,
 ) -> Recipe:
     reading = _checked_read_options({} if read_options is None else read_options)
     given = {name: value for name, value in options.items() if value is not None}
@@ -60,11 +59,7 @@ def make_recipe(
     }
     settings = make_settings(SimpleNamespace(meta={}), given)
     # Taken from the checked settings, so that writing out a default, or 48 hours for 2 days, redoes nothing.
-    decisive = reading | own
-    for field in fields(settings):
-        value = getattr(settings, field.name)
-        if field.name in _FIRST_SETTINGS or digest(value) != digest(field.default):
-            decisive[field.name] = value
+    decisive = reading | own | {field.name: getattr(settings, field.name) for field in fields(settings)}
     decisive |= {"star": given.get("star"), "template": given.get("template", "planet"), "max_candidates": limit}
     decisive = {name: value for name, value in decisive.items() if name not in ("allow_large", "max_bytes")}
     release = version("tls_lk")

@@ -35,7 +35,7 @@ class Listing:
 @dataclass(frozen=True)
 class Success:
     fingerprint: str
-    digest: str  # of the saved search as the worker made it, before a person changed it; empty if none was kept
+    digest: str  # of the saved search without a person's work; empty if there never was such a file
     stamp: list[int]  # of the saved search that `summary` describes
     summary: Summary
     warnings: list[str]

@@ -1,15 +1,16 @@
 """One run of a batch: settle which stars are left, search them, and save each as it finishes."""
 
 import os
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import ExitStack, closing, contextmanager, suppress
+from pathlib import Path
 from typing import Any
 
 from ...common.progress import check_progress, counting_stars
 from ...common.units import whole_number
 from ...common.warning import warn
 from ...periodogram.settings import thread_count
-from .carrying import Carried
+from .carrying import Carried, star_set_by_hand
 from .cluster import check_client, connected, import_distributed, local_cluster
 from .dispatch import Dispatcher
 from .drafts import write_draft
@@ -18,8 +19,10 @@ from .folder import Folder
 from .recipe import Recipe
 from .records import Entry
 from .results import Results
-from .sources import Source, content_digests, list_sources, under_earlier_names
+from .sources import Source, content_digests, list_sources, predecessors, under_earlier_names
 from .worker import Job
+
+Publish = Callable[[Iterable[tuple[Entry, Path]]], None]  # moves stars' drafts into place
 
 
 def run_batch(
@@ -36,21 +39,30 @@ def run_batch(
     folder = Folder(output)
     stars = list_sources(sources, folder.path)
     with ExitStack() as stack:
-        earlier = stack.enter_context(folder.claimed())
+        listed = stack.enter_context(folder.claimed())
         edited = stack.enter_context(_warning_of_edited_stars(folder))
-        entries, jobs = _plan(under_earlier_names(stars, folder.names()), recipe, folder, progress, edited)
+        stars = under_earlier_names(stars, folder.names())
+        earlier = predecessors(stars, folder)
+
+        def publish(drafts: Iterable[tuple[Entry, Path]]) -> None:
+            with folder.writing():
+                edited.extend(folder.publish(entry, draft, earlier[entry.name]) for entry, draft in drafts)
+
+        entries, jobs = _plan(stars, recipe, folder, progress, publish)
+        jobs = [_with_own_star(job, folder, earlier[job.entry.name]) for job in jobs]
         results = Results(folder, entries)
         if jobs:
             # Before the list of stars is replaced, so that a wrong address leaves the folder as it was.
-            cluster = stack.enter_context(local_cluster(min(workers, len(jobs)))) if client is None else client
-            client = stack.enter_context(connected(cluster))
+            client = stack.enter_context(
+                local_cluster(min(workers, len(jobs))) if client is None else connected(client)
+            )
         folder.write_entries(entries)
-        _warn_of_dropped_work(folder, earlier, entries)
+        _warn_of_dropped_work(folder, listed, set(earlier.values()))
         try:
             if jobs:
                 results.write_table()  # so that a killed run leaves no table of other stars or settings
                 with counting_stars(progress, "Searching", len(entries), len(entries) - len(jobs)) as count:
-                    _search(client, recipe, jobs, folder, count, edited)
+                    _search(client, recipe, jobs, folder, count, publish)
         except BaseException:
             with suppress(OSError):  # such as the full disk that stopped the batch
                 results.write_table()
@@ -60,7 +72,7 @@ def run_batch(
 
 
 def _plan(
-    stars: list[Source], recipe: Recipe, folder: Folder, progress: Any, edited: list[Carried | None]
+    stars: list[Source], recipe: Recipe, folder: Folder, progress: Any, publish: Publish
 ) -> tuple[list[Entry], list[Job]]:
     """Every star's entry, and a job for each that is not done."""
     jobs = []
@@ -73,8 +85,7 @@ def _plan(
             jobs.append(Job(recipe, entry, star.path or star.curve, content is not None))
             count()
     entries = [job.entry for job in jobs]
-    with folder.writing():
-        edited += (folder.publish(entry, draft) for entry, draft in folder.recover(entries))
+    publish(folder.recover(entries))
 
     def is_done(entry: Entry) -> bool:
         record = folder.result(entry)
@@ -83,23 +94,26 @@ def _plan(
     return entries, [job for job in jobs if not is_done(job.entry)]
 
 
+def _with_own_star(job: Job, folder: Folder, earlier: str) -> Job:
+    return job._replace(star=star_set_by_hand(folder.search_path(earlier))) if folder.is_edited(earlier) else job
+
+
 def _search(
     client: Any,
     recipe: Recipe,
     jobs: list[Job],
     folder: Folder,
     count: Callable[[], None],
-    edited: list[Carried | None],
+    publish: Publish,
 ) -> None:
-    with folder.drafts() as drafts, Dispatcher(client, drafts) as dispatcher:
+    with folder.drafts() as drafts, Dispatcher(client, drafts, recipe.time_limit) as dispatcher:
         dispatcher.compile_once(recipe)
         for stars in dispatcher.finished(jobs):
             written = [
                 (entry, drafts / star if isinstance(star, str) else write_draft(drafts, entry, star))
                 for entry, star in stars
             ]
-            with folder.writing():
-                edited += (folder.publish(entry, draft) for entry, draft in written)
+            publish(written)
             for _ in stars:
                 count()
 
@@ -120,9 +134,8 @@ def _warning_of_edited_stars(folder: Folder) -> Iterator[list[Carried | None]]:
             )
 
 
-def _warn_of_dropped_work(folder: Folder, earlier: list[Entry], entries: list[Entry]) -> None:
-    names = {entry.name for entry in entries}
-    files = [folder.search_path(old.name) for old in earlier if old.name not in names and folder.is_edited(old.name)]
+def _warn_of_dropped_work(folder: Folder, listed: list[Entry], names: set[str]) -> None:
+    files = [folder.search_path(old.name) for old in listed if old.name not in names and folder.is_edited(old.name)]
     if files:
         shown = ", ".join(file.name for file in files[:5]) + ", ..." * (len(files) > 5)
         warn(

@@ -2,6 +2,7 @@
 
 import os
 import re
+from collections import Counter
 from collections.abc import Generator, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
@@ -14,9 +15,10 @@ from lightkurve import LightCurve
 
 from ...io.reading.source import local_file
 from .fingerprint import curve_digest, digest, file_digest
-from .folder import is_part_of_a_batch
+from .folder import Folder, is_part_of_a_batch
 
 _HASH_LENGTH = 12
+_UNNAMED = "star"
 _READERS, _FILES_AT_A_TIME = 8, 16  # threads, which mostly wait for the disk or the network, and the share of each
 _EXTENSIONS = re.compile(r"(?i)(?<=.)(\.[a-z]\w{0,4})?(\.(gz|bz2|xz))?$")
 _WINDOWS_DEVICE = re.compile(r"(?i)con|prn|aux|nul|(com|lpt)\d")
@@ -85,9 +87,30 @@ def under_earlier_names(stars: list[Source], names: Iterable[str]) -> list[Sourc
     return [star._replace(name=earlier.get(star.name[-_HASH_LENGTH:], star.name)) for star in stars]
 
 
+def predecessors(stars: list[Source], folder: Folder) -> dict[str, str]:
+    """By each star's name, that of the saved search whose work it takes over: usually its own.
+
+    A light curve in memory gets a new name whenever its data change. If it alone has its label, it follows the
+    latest saved search of that label.
+    """
+    earlier = {star.name: star.name for star in stars}
+    labels = Counter(star.name[:-_HASH_LENGTH] for star in stars)
+    newcomers = {
+        label: star.name
+        for star in stars
+        if not star.path and star.label != _UNNAMED and labels[label := star.name[:-_HASH_LENGTH]] == 1
+    }
+    if newcomers:
+        files = {folder.search_path(name) for name in folder.names() if name[:-_HASH_LENGTH] in newcomers}
+        for file in sorted(filter(Path.exists, files), key=lambda file: file.stat().st_mtime_ns):
+            if not folder.search_path(name := newcomers[file.stem[:-_HASH_LENGTH]]).exists():
+                earlier[name] = file.stem
+    return earlier
+
+
 def _stars_in(item: Any, output: Path) -> Iterator[Source]:
     if isinstance(item, LightCurve):
-        label = str(item.meta.get("LABEL") or item.meta.get("OBJECT") or item.meta.get("TARGETID") or "star")
+        label = str(item.meta.get("LABEL") or item.meta.get("OBJECT") or item.meta.get("TARGETID") or _UNNAMED)
         content = curve_digest(item)
         yield Source(f"{safe_name(label)}-{content[:_HASH_LENGTH]}", label, "", _portable(item), content)
     elif isinstance(item, str | os.PathLike):

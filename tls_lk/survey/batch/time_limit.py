@@ -1,33 +1,38 @@
-"""Give up on a piece of work that takes too long, without harm to the process that runs it."""
+"""Give up on a piece of work that takes too long."""
 
-import ctypes
 import threading
 from collections.abc import Callable
-from contextlib import suppress
 from typing import TypeVar
 
+from ...engine.tasks import Progress
+
 Result = TypeVar("Result")
-_SECONDS_TO_UNWIND = 2.0  # one of the engine's tasks, which cannot be interrupted, takes a fraction of this
+_SECONDS_TO_STOP = 2.0  # a search reports its progress several times in this
 
 
-def within(seconds: float | None, work: Callable[[], Result]) -> Result | None:
-    """What `work` returns, or None if it is stopped. It must catch its own errors.
+class Overrun(Exception):
+    """If `is_stuck`, the work goes on, and only the end of its process will stop it."""
 
-    Signals reach only a process's main thread, and ending a worker would end its other stars. So the work runs on
-    a thread of its own, which is interrupted as Ctrl-C would, and left behind if even that does not stop it.
-    """
+    def __init__(self, is_stuck: bool = False) -> None:
+        self.is_stuck = is_stuck
+
+
+def within(seconds: float | None, work: Callable[[Progress], Result]) -> Result:
+    """What `work` returns; it must catch its own errors. Once it is late, the progress that it reports raises."""
+    is_late = threading.Event()
+
+    def progress(_: float) -> None:
+        if is_late.is_set():
+            raise Overrun
+
     if seconds is None:
-        return work()
+        return work(progress)
     results: list[Result] = []
-
-    def run() -> None:
-        with suppress(SystemExit):
-            results.append(work())
-
-    thread = threading.Thread(target=run, name="tls_lk-star", daemon=True)
+    thread = threading.Thread(target=lambda: results.append(work(progress)), name="tls_lk-star", daemon=True)
     thread.start()
     thread.join(min(seconds, threading.TIMEOUT_MAX))
-    if thread.is_alive():
-        ctypes.pythonapi.PyThreadState_SetAsyncExc(ctypes.c_ulong(thread.ident or 0), ctypes.py_object(SystemExit))
-        thread.join(_SECONDS_TO_UNWIND)
-    return results[0] if results else None
+    if results:
+        return results[0]
+    is_late.set()
+    thread.join(_SECONDS_TO_STOP)
+    raise Overrun(thread.is_alive())

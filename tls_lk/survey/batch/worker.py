@@ -3,22 +3,25 @@
 import pickle
 import time
 from contextlib import suppress
-from functools import cache
+from functools import cache, partial
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from ...common.spelling import spelled, spelling_with
+from ...engine.tasks import Progress
 from ...io.reading import read
 from ...io.saved_search import search_bytes
+from ...physics.star import Star
 from ...session.session import Session
 from ...simulation import simulate
+from .cluster import import_distributed
 from .drafts import Outcome, write_draft
 from .process import PROCESS
 from .recipe import Recipe
 from .records import Entry
 from .summary import summarise
-from .time_limit import within
+from .time_limit import Overrun, within
 
 
 class Job(NamedTuple):
@@ -26,6 +29,7 @@ class Job(NamedTuple):
     entry: Entry
     source: Any  # a path or a LightCurve
     is_readable: bool  # where the batch was started
+    star: Star | None = None  # set by hand in an earlier search
 
 
 class Task(NamedTuple):
@@ -39,6 +43,7 @@ class Report(NamedTuple):
 
     stars: list[str | Outcome]  # a draft's name, or what the calling process must write in the worker's place
     seconds: float
+    stuck_worker: str | None  # its address, if an overrun goes on there until the process is ended
 
 
 @cache
@@ -53,44 +58,55 @@ def warm_up(release: str, method: str) -> None:
 def search_stars(pickled_task: bytes) -> Report:
     """The task comes as bytes so that the scheduler neither inspects nor rebuilds a light curve."""
     task, start = pickle.loads(pickled_task), time.monotonic()
-    stars = []
+    stars, stuck_worker = [], None
     for pickled_job in task.pickled_jobs:
-        stars.append(_drafted(pickled_job, Path(task.drafts)))
-        if time.monotonic() - start > task.seconds:
+        star, is_stuck = _drafted(pickled_job, Path(task.drafts))
+        stars.append(star)
+        # Only a nanny can end a worker's process and start another.
+        if is_stuck and (worker := import_distributed().get_worker()).nanny:
+            stuck_worker = worker.address
+        if is_stuck or time.monotonic() - start > task.seconds:
             break
-    return Report(stars, time.monotonic() - start)
+    return Report(stars, time.monotonic() - start, stuck_worker)
 
 
-def _drafted(pickled_job: bytes, drafts: Path) -> str | Outcome:
+def _drafted(pickled_job: bytes, drafts: Path) -> tuple[str | Outcome, bool]:
+    """One of a `Report`'s stars, and whether its search still runs."""
     try:
         job = pickle.loads(pickled_job)
-        outcome = _search_in_time(job)
+        outcome, is_stuck = _search_in_time(job)
     except Exception as error:
-        return Outcome(reason_for(error))
+        return Outcome(reason_for(error)), False
     with suppress(OSError):
-        return write_draft(drafts, job.entry, outcome).name
-    return outcome
+        return write_draft(drafts, job.entry, outcome).name, is_stuck
+    return outcome, is_stuck
 
 
-def _search_in_time(job: Job) -> Outcome:
+def _search_in_time(job: Job) -> tuple[Outcome, bool]:
     recipe = job.recipe
     if recipe.time_limit:
         warm_up(recipe.version, recipe.method)  # which is not the first star's fault
-    with spelling_with(recipe.spelling):
-        return within(recipe.time_limit, lambda: _search(job)) or Outcome(
-            f"It was stopped at the time limit of {recipe.time_limit:g} s. Raise {spelled('time_limit')}, "
-            "narrow the periods, or look for stray times in the light curve."
-        )
+    try:
+        return within(recipe.time_limit, partial(_search, job)), False
+    except Overrun as overrun:
+        with spelling_with(recipe.spelling):
+            return Outcome(
+                f"It was stopped at the time limit of {recipe.time_limit:g} s. Raise {spelled('time_limit')}, "
+                "narrow the periods, or look for stray times in the light curve."
+            ), overrun.is_stuck
 
 
-def _search(job: Job) -> Outcome:
+def _search(job: Job, progress: Progress | bool = False) -> Outcome:
     try:
         with PROCESS.borrowed() as said, spelling_with(job.recipe.spelling):
             _check_version(job.recipe.version)
-            search = Session(_light_curve(job), threads=1, **job.recipe.search_options)
-            snapshot = search.run(job.recipe.max_candidates, progress=False).snapshot
-            content = search_bytes(snapshot) if job.recipe.keeps_all or snapshot.detections else b""
-            return Outcome(None, content, summarise(snapshot), tuple(dict.fromkeys(said)))
+            by_hand: dict[str, Any] = {"star": job.star} if job.star else {}
+            search = Session(_light_curve(job), threads=1, **job.recipe.search_options | by_hand)
+            if by_hand:
+                search.configure(**by_hand)  # the step by which the next run knows it
+            snapshot = search.run(job.recipe.max_candidates, progress=progress).snapshot
+            content = search_bytes(snapshot) if job.recipe.keeps_all or snapshot.detections or by_hand else b""
+            return Outcome(None, content, summarise(snapshot), tuple(dict.fromkeys(said)), bool(by_hand))
     except Exception as error:
         return Outcome(reason_for(error))
 

@@ -1,5 +1,6 @@
 """The public `inject_and_recover`."""
 
+import queue
 from collections.abc import Callable
 from contextlib import ExitStack
 from typing import Any
@@ -13,7 +14,7 @@ from ...engine.tasks import Progress
 from ...physics.star import is_known
 from ...session.session import MAX_CANDIDATES, Session
 from ...simulation import Planet
-from ..batch.cluster import connected
+from ..batch.cluster import NO_WORKERS, SECONDS_FOR_A_WORKER, connected
 from .completeness import Completeness
 from .population import drawn_population, given_population
 from .target import InjectionTarget
@@ -99,18 +100,28 @@ def _run_here(host: InjectionTarget, planets: list[Planet], threads: int | None,
 
 
 def _run_on_cluster(host: InjectionTarget, planets: list[Planet], client: Any, report: Progress) -> Rows:
-    from distributed import as_completed
-
     # As a task, the star is sent once and outlives any worker, which scattered data would not.
     shared = client.submit(_itself, host, pure=False)
     futures = [client.submit(InjectionTarget.trial, shared, planet, pure=False) for planet in planets]
+    finished: queue.SimpleQueue[Any] = queue.SimpleQueue()
     try:
-        for done, future in enumerate(as_completed(futures, loop=client.loop), 1):
-            future.result()  # a failure ends the run at once
+        for future in futures:
+            future.add_done_callback(finished.put)
+        for done in range(1, len(planets) + 1):
+            _next_finished(finished, client).result()  # a failure ends the run at once
             report(done / len(planets))
         return list(client.gather(futures))
     finally:
         client.cancel([*futures, shared])
+
+
+def _next_finished(finished: "queue.SimpleQueue[Any]", client: Any) -> Any:
+    while True:
+        try:
+            return finished.get(timeout=SECONDS_FOR_A_WORKER)
+        except queue.Empty:
+            if not client.nthreads():
+                raise TimeoutError(NO_WORKERS) from None
 
 
 def _itself(host: InjectionTarget) -> InjectionTarget:

@@ -73,7 +73,7 @@ def test_each_table(tmp_path, text, name, catalogue):
 
 
 def test_the_table_of_exofops_web_page(tmp_path):
-    known = read(tmp_path, EXOFOP_PAGE)
+    known = read(tmp_path, EXOFOP_PAGE.replace("TIC 8.05", "TIC 8.05, TIC 8.06") + "Total,203.11,,,75,20.5,250,,6\n")
     assert known.name.tolist() == ["TOI-101.10", "TOI-102.01", "TIC 9.02"]
     assert (known.period[0], known.epoch[0], known.motion[0]) == (3.5, 2458326.25, 0.25)
 
@@ -96,11 +96,13 @@ def written(form):
         "ExoFOP, all TOIs\n\n" + EXOFOP + ",,,\n\n",
         ARCHIVE_TOI.replace(",", ";").replace(".", ",").replace("101,10", "101,1"),
         ARCHIVE_TOI.replace(",", "\t").replace("\n", "\r\n").encode("utf-16"),
+        ARCHIVE_TOI.replace("2458326.25", '"2,458,326.25"'),
+        ARCHIVE_TOI.replace(",", ";").replace(".", ",").replace("2458326", "2.458.326"),
         gzip.compress(ARCHIVE_TOI.encode()),
         written("votable"),
         written("ascii.ipac"),
     ],
-    ids=["title", "European", "UTF-16", "gzip", "VOTable", "IPAC"],
+    ids=["title", "European", "UTF-16", "commas", "points", "gzip", "VOTable", "IPAC"],
 )
 def test_other_forms(tmp_path, content):
     assert_first_row(read(tmp_path, content), "TOI-101.10")

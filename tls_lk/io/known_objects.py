@@ -42,6 +42,8 @@ _STAR_NUMBERS = {"TIC": ("ticid", "tid"), "KIC": ("kepid",), "EPIC": ("epichostn
 _MOTIONS = (("pmramasyr", "sypmra", "stpmra"), ("pmdecmasyr", "sypmdec", "stpmdec"))
 _ERROR_ENDINGS = ("err1", "err2", "err", "error")
 _PLAUSIBLE_BJD = (2_400_000, 2_500_000)
+_GROUPED = r"^\d{1,3}([,. ])\d{3}\1\d{3}(?!\d)"  # the millions of a Julian Date, as a spreadsheet may show them
+_SUMMARIES = ("total", "sum", "average", "mean")  # that a spreadsheet adds below
 _LONGEST_PREAMBLE = 2000  # lines; the Archive describes each of several hundred columns
 _EMPTY = ("", "nan", "null", "none", "n/a", "na", "<na>", "-", "--", "#n/a")
 _WHERE_FROM = (
@@ -117,6 +119,8 @@ def _split_rows(lines: list[str], delimiter: str, start: int) -> pd.DataFrame:
         for row in reader:
             if sum(bool(cell.strip()) for cell in row) < 2 or row[0].startswith("#") or row == headings:
                 continue
+            if _key(row[0]) in _SUMMARIES:
+                continue
             if len(row) <= last or (any(row[len(headings) :]) and delimiter != "|"):
                 raise csv.Error(f"it has {len(row)} cells where the headings have {len(headings)}")
             rows[start + reader.line_num] = (row + [""] * len(headings))[: len(headings)]
@@ -155,6 +159,7 @@ class _Columns:
         """`prefix` is a pattern that may stand before each."""
         cells = self.text(key)
         spelt = cells.str.replace(f"^{prefix}", "", regex=True).str.replace("−", "-")
+        spelt = spelt.str.replace(_GROUPED, lambda number: number[0].replace(number[1], ""), regex=True)
         spelt = spelt.str.replace(r"^([-+]?\d*),(\d+([eE].*)?)$", r"\1.\2", regex=True)
         values = np.array(pd.to_numeric(spelt, errors="coerce"), float)
         if is_strict and (bad := np.flatnonzero(~np.isfinite(values) & (cells != ""))).size:
@@ -166,12 +171,12 @@ class _Columns:
             )
         return values
 
-    def measures(self, key: str, unit: u.UnitBase) -> Floats:
+    def measures(self, key: str, unit: u.UnitBase, is_strict: bool = True) -> Floats:
         """In `unit`, which is also that of a column that has none."""
         column = self._table[self._headings[key]] if key in self._headings else None
         if isinstance(column, TimeDelta) or getattr(getattr(column, "dtype", None), "kind", "") == "m":
             return as_array(column if isinstance(column, TimeDelta) else np.asarray(column), unit, key)
-        return self.numbers(key) * self._scale(key, unit)
+        return self.numbers(key, is_strict) * self._scale(key, unit)
 
     def dates(self, key: str) -> Floats:
         """As BJD."""
@@ -204,7 +209,7 @@ class _Columns:
         parts = self.text(key).str.extract(r"^([-+−]?)(\d+)[:hd ](\d+)[:m ]([\d.,]+)s?$")
         whole, minutes, seconds = (pd.to_numeric(parts[at].str.replace(",", "."), errors="coerce") for at in (1, 2, 3))
         angle = np.array(per_unit * (whole + minutes / 60 + seconds / 3600), float)
-        decimal = self.numbers(key, False) * self._scale(key, u.deg)
+        decimal = self.measures(key, u.deg, False)
         return np.where(np.isnan(angle), decimal, np.where(parts[0].isin(["-", "−"]), -angle, angle))
 
 
@@ -224,8 +229,8 @@ def _known_objects(columns: _Columns) -> KnownObjects:
             f"its epochs, such as {np.nanmax(epoch):.3f}, are not full BJD as their heading says. Add their zero."
         )
     names, hosts = _names_and_hosts(columns, name_key)
-    is_named = (names != "").to_numpy(bool)  # unlike a row of units or of totals
-    east, north = (np.nan_to_num(columns.measures(columns.first_of(keys), u.mas / u.year)) for keys in _MOTIONS)
+    is_named = (names != "").to_numpy(bool)  # unlike a row of units
+    east, north = (np.nan_to_num(columns.measures(columns.first_of(keys), u.mas / u.year, False)) for keys in _MOTIONS)
     return KnownObjects(
         names.to_numpy(str)[is_named],
         columns.text(*_DISPOSITIONS).str.replace(r"[;()]", " ", regex=True).to_numpy(str)[is_named],
@@ -252,7 +257,7 @@ def _names_and_hosts(columns: _Columns, key: str) -> tuple[pd.Series, pd.Series]
         return names.where(planet == "", names + " = " + planet), hosts
     # ExoFOP's table of TOIs also has the CTOI that each was, if any.
     tois, ctois = (
-        pd.Series(columns.numbers(own, prefix=_NAME_PREFIX)).map(f"{prefix}{{:.2f}}".format, na_action="ignore")
+        pd.Series(columns.numbers(own, own == key, _NAME_PREFIX)).map(f"{prefix}{{:.2f}}".format, na_action="ignore")
         for own, prefix in (("toi", "TOI-"), ("ctoi", "TIC "))
     )
     names = tois.astype(object).combine_first(ctois.astype(object)).fillna("").astype(object)

@@ -12,7 +12,7 @@ from astropy.table import Table
 import tls_lk
 from tls_lk.followup.source_offset import source_offset
 from tls_lk.io.saved_search import container
-from tls_lk.survey.batch.carrying import with_earlier_remarks
+from tls_lk.survey.batch.carrying import with_earlier_work
 
 PLANET, BINARY = "planet candidate", "eclipsing binary"
 PERIODS = {"minimum_period": 1.5, "maximum_period": 3.5}
@@ -72,7 +72,7 @@ def test_it_outlasts_removal_and_saving(search, tmp_path):
 def test_it_outlasts_a_rerun_of_a_batch(checked, unchecked, tmp_path):
     checked.write(tmp_path / "old.fits")
     unchecked.write(tmp_path / "new.fits")
-    snapshot, _ = with_earlier_remarks(tmp_path / "old.fits", tmp_path / "new.fits")
+    snapshot, _ = with_earlier_work(tmp_path / "old.fits", tmp_path / "new.fits")
     assert snapshot.detections[0].candidate.verdict == BINARY
 
 

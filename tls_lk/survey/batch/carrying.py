@@ -41,7 +41,7 @@ def with_earlier_work(earlier: Path, later: Path | None) -> tuple[Snapshot | Non
     keys = counterparts(old.state, new.state, shift)
     names = {keys[each.key]: each.known_as for each in old.detections if each.key in keys and each.known_as}
     named = tuple(replace(each, known_as=names.get(each.key, each.known_as)) for each in new.detections)
-    new = carry_remarks(old, replace(new, state=replace(new.state, detections=named)), shift)
+    new = carry_remarks(old, replace(new, state=replace(new.state, detections=named, listed=old.state.listed)), shift)
     kept = len(remarks_of(new.state))
     return new if kept or names or old.state.pixel_checks else None, Carried(kept, len(remarks_of(old.state)) - kept)
 

@@ -1,7 +1,11 @@
+import ast
 import os
+import re
 import shutil
 import subprocess
 import sys
+import tomllib
+from importlib.metadata import packages_distributions
 from pathlib import Path
 
 import tls_lk
@@ -21,6 +25,19 @@ def test_the_public_names_are_the_promised_ones():
         *("Batch", "Candidate", "Check", "Completeness", "Planet", "Search", "Star", "TLSPeriodogram", "TLSWarning"),
         *("Template", "inject_and_recover", "read", "read_batch", "read_search", "search_batch", "simulate"),
     }
+
+
+def test_whatever_is_imported_is_declared():
+    project = tomllib.loads((PACKAGE.parent / "pyproject.toml").read_text())["project"]
+    extras = project["optional-dependencies"]
+    declared = {
+        re.match(r"[\w-]+", line)[0] for line in project["dependencies"] + extras["batch"] + extras["observing"]
+    }
+    nodes = [node for file in PACKAGE.rglob("*.py") for node in ast.walk(ast.parse(file.read_bytes()))]
+    names = [alias.name for node in nodes if isinstance(node, ast.Import) for alias in node.names]
+    names += [node.module for node in nodes if isinstance(node, ast.ImportFrom) and not node.level]
+    modules, providers = {name.partition(".")[0] for name in names} - sys.stdlib_module_names, packages_distributions()
+    assert [name for name in modules if not declared & {own.lower().replace("_", "-") for own in providers[name]}] == []
 
 
 def test_import_is_quiet_and_light_and_a_search_stays_off_the_network():

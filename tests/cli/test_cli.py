@@ -71,6 +71,24 @@ def test_each_file_is_its_own_star_and_a_bad_one_stops_nothing(run, tmp_path):
     assert list(Table.read("t.csv")["status"]) == ["failed", "found", "found"]
 
 
+def test_wildcards_that_the_shell_has_left_are_expanded(run, tmp_path):
+    for name in ("b[1].csv", "a[1].csv", "a1.csv"):
+        save(tmp_path / "in" / name)
+    code, _, err = run("search", "in/?[1].*", "none*.csv", *QUICK, "--table", "t.csv")
+    assert list(Table.read("t.csv")["label"][:2]) == ["a[1]", "b[1]"]
+    assert (code, "none*.csv does not exist" in err) == (1, True)
+
+
+def test_ctrl_c_shows_the_signals_found_so_far(run, monkeypatch):
+    def stop_after_one(search, _):
+        search.find_next()
+        raise KeyboardInterrupt
+
+    monkeypatch.setattr(tls_lk.Search, "run", stop_after_one)
+    code, out, _ = run("search", "star.csv", *QUICK)
+    assert (code, "Candidate 0: planet candidate" in out) == (130, True)
+
+
 @pytest.mark.parametrize(
     ("words", "message"),
     [

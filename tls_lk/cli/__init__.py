@@ -11,6 +11,7 @@ from .arguments import make_parser
 from .exits import BAD_USAGE, CLOSED_PIPE, INTERRUPTED, SUCCESS, UsageError
 from .options import as_flag, convert_flags, declared_flags
 from .terminal import Terminal
+from .wildcards import expand_wildcards
 
 __all__ = ["main"]
 
@@ -27,6 +28,7 @@ def main(argv: Sequence[str] | None = None) -> int:
             import_distributed()  # it sets up logging as it is imported, and would undo ours
         with terminal.plain_warnings(), spelling_with(as_flag):
             convert_flags(arguments)
+            expand_wildcards(arguments)
             code = _COMMANDS[arguments.command](arguments, terminal)
     except SystemExit as stop:  # after --help and --version
         code = int(stop.code or SUCCESS)

@@ -29,7 +29,12 @@ def run(arguments: Namespace, terminal: Terminal) -> int:
     def search_star(star: list[str]) -> Search:
         lc = _light_curve(star, recipe.read_options, terminal)
         search = Search(lc, threads=arguments.threads, progress=terminal.shows_progress, **recipe.search_options)
-        return search.run(recipe.max_candidates)
+        try:
+            return search.run(recipe.max_candidates)
+        except KeyboardInterrupt:
+            if search.candidates:  # shown, but not written, since a later step would take them for the whole result
+                terminal.say(*report(search, ", ".join(star)))
+            raise
 
     outputs = Outputs(arguments, [stem_of(star[0]) for star in stars], files)
     return go_through(stars, search_star, outputs, arguments, terminal)

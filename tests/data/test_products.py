@@ -179,3 +179,31 @@ def test_a_curve_made_from_pixels_keeps_its_position():
     lc = one_planet()
     lc.meta.update(RA=np.float32(12.5), DEC=-30.25)
     assert Observations.from_lightcurve(lc).meta == {"RA_OBJ": 12.5, "DEC_OBJ": -30.25}
+
+
+@pytest.mark.parametrize("route", ROUTES)
+def test_eleanors_flags_and_measured_centroids(real_data, route):
+    path = real_data / "products" / "tic-261108232_eleanor-lite.fits"
+    table, observations = fits.getdata(path, 1), Observations.from_lightcurve(ROUTES[route](path))
+    good = table[table["QUALITY"] == 0]
+    assert_allclose(dates(observations.photometry), good["TIME"] + 2457000, rtol=0, atol=1e-8)
+    assert_allclose(observations.columns["centroid_col"], good["X_COM"])
+    assert_allclose(observations.columns["centroid_row"], good["Y_COM"])
+
+
+def test_everests_bad_points_go_and_its_outliers_stay():
+    quality = np.zeros(K2.size, np.int32)
+    quality[:5], quality[40] = 2 ** np.arange(22, 27), 2**24
+    lc = lk.LightCurve(time=Time(K2 + 2000, format="bkjd"), flux=FLUX, meta={"AUTHOR": "EVEREST"})
+    lc["quality"] = quality
+    assert_array_equal(Photometry.from_lightcurve(lc).rows, np.arange(2, K2.size))
+    binned = lc[8:].bin(time_bin_size=4 * 29.4 * u.min, time_bin_start=lc.time[8] - 1 * u.min)
+    assert Photometry.from_lightcurve(binned).rows.size == len(binned)
+
+
+@pytest.mark.parametrize("bitmask", ["hardest", 2**16 - 1])
+def test_tglc_without_any_flagged_point(real_data, bitmask):
+    path = real_data / "products" / "toi-519_tglc.fits"
+    table = fits.getdata(path, 1)
+    good = (table["TESS_flags"] == 0) & (table["TGLC_flags"] == 0)
+    assert_allclose(tls_lk.read(path, quality_bitmask=bitmask).time.value, table["time"][good], rtol=0, atol=1e-8)

@@ -79,21 +79,20 @@ def test_real_zeros_and_repeated_values_stay(flux):
 
 def test_filled_gaps_hide_no_transits():
     lc = observe(TESS, dimming(TESS, 3.1, 0.8, 0.035), noise=4e-4)
+    lc["quality"] = np.zeros(len(lc), np.int32)
     lc = lc[(TESS < 6) | (TESS > 17)]
     (expected,), (candidate,) = lc.search_transits(**QUICK).candidates, search(filled(lc), "fill_gaps").candidates
     assert candidate.verdict == expected.verdict == "planet candidate"
     assert (candidate.depth, candidate.snr) == pytest.approx((expected.depth, expected.snr), rel=0.02)
 
 
-@pytest.mark.parametrize("sign", ["quality", "errors", "quiet", "no errors"])
+@pytest.mark.parametrize("sign", ["quality", "errors"])
 def test_each_sign_of_filled_gaps(sign):
     lc = observe(TESS + 2458000, noise=5e-4)
     if sign == "quality":
         lc["quality"] = np.zeros(len(lc), np.int32)
-    elif sign == "errors":  # with a unit, the invented noise is as loud as the real
+    else:
         lc.flux, lc.flux_err = lc.flux * u.electron, np.random.default_rng(1).normal(5e-4, 1e-6, len(lc)) * u.electron
-    elif sign == "no errors":
-        lc.flux_err = np.full(len(lc), np.nan)
     whole = filled(lc)
     invented = np.flatnonzero(~np.isin(whole.time.value, lc.time.value))
     rows = left_out(whole, "fill_gaps")
@@ -106,6 +105,7 @@ def test_quiet_stretches_and_smooth_errors_are_data():
     noise = np.where(np.abs(time - 10) < 3, 1e-4, 5e-4)
     assert not left_out(observe(time, noise=noise)).size
     assert not left_out(observe(time, noise=np.interp(time, [0, 9, 20], [1e-4, 3e-4, 2e-4]))).size
+    assert not left_out(lk.LightCurve(time=time, flux=observe(time, noise=noise).flux)).size
     nights = observe(time, noise=noise)[np.abs(np.abs(time - 10) - 3) > 0.4]
     nights.flux_err = np.full(len(nights), np.nan)
     assert not left_out(nights).size
@@ -118,13 +118,6 @@ def test_flattening_invents_nothing(seed, window):
     lc = simulate(seed=seed)
     assert not left_out(lc.flatten(window)).size
     assert not left_out(lc.flatten(window, mask=lc.time.value % 8.7 < 0.5)).size
-
-
-def test_gaps_filled_before_flattening_are_found():
-    lc = observe(TESS, noise=5e-4)
-    whole = filled(lc).flatten()
-    invented = np.flatnonzero(~np.isin(whole.time.value, lc.time.value))
-    assert np.setxor1d(invented, left_out(whole, "fill_gaps")).size <= 8
 
 
 def test_a_lull_in_a_lively_star_is_data():

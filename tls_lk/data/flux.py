@@ -4,11 +4,12 @@ from typing import Any, NamedTuple
 
 import astropy.units as u
 import numpy as np
+from scipy.ndimage import median_filter
 
 from ..common.spelling import spelled
 from ..common.warning import warn
-from ..engine.arrays import Floats, Integers
-from ..engine.noise import point_scatter
+from ..engine.arrays import Booleans, Floats, Integers
+from ..engine.noise import point_scatter, robust_scatter
 
 NO_MAGNITUDE = 90  # catalogues write 99.99 or -99 for a magnitude that was not measured
 _FEWEST_POINTS_FOR_OWN_NOISE = 30  # enough to measure a scatter to about a fifth
@@ -16,6 +17,15 @@ _LEAST_SIGMA = 1e-3  # of the noisiest points': float32 sums keep seven digits, 
 _NOISIEST = 0.99  # the quantile that stands for the noisiest points, so that one wild error does not
 _QUANTILE_SAMPLE = 2000  # points: twenty of them lie above that quantile
 _LEAST_RELATIVE_ERROR = 0.02  # of the median: a few near-zero errors must not decide the fit
+_LEAST_UNTESTED_ERROR = 0.5  # of its neighbours': a point whose error is wrong then counts for four at most
+_MOST_EXCESS_SCATTER = 1.4  # twice what thirty points scatter about their errors by chance
+_NEIGHBOURS = 31  # points: their median error follows the weather, but not a transit's ingress
+_ORDINARY_ERRORS = 0.8  # the quantile below which they lie; transits and flares take up less than the rest
+_ALIKE_ERRORS = 1.2  # the largest over the smallest, up to which they are taken as they are
+_UNTESTABLE_SPREAD = 0.05  # errors this alike cost 1 % in variance if they are wrong
+_CLEARLY_LIKELIER = 3.0  # in log likelihood: meaningless errors gain this much about once in a hundred
+_TAILS = 8  # degrees of freedom of Student's t, so that flares and eclipses decide little
+_MOST_STEPS_JUDGED = 5000
 _LEAST_SCATTER = 1e-9  # far below any photometry; it keeps a noiseless model's weights finite
 # A level within this share of the spread is zero: as a real level, it would leave a third of the fluxes negative.
 _ZERO_LEVEL_IN_SPREADS = 0.5
@@ -91,7 +101,7 @@ def _scale_about_zero(spread: float, unit: u.UnitBase | None) -> float:
 
 
 def measured_weights(flux: Floats, error: Floats, groups: Integers) -> Floats:
-    """1/σ². The errors give only the ratios within each group; its scatter gives the scale."""
+    """1/σ². Each group's scatter gives the scale, and its errors the ratios as far as that scatter bears them out."""
     sigma = _scaled_errors(flux, error)
     if groups.min() != groups.max():
         order = np.argsort(groups, kind="stable")
@@ -105,8 +115,38 @@ def measured_weights(flux: Floats, error: Floats, groups: Integers) -> Floats:
 
 def _scaled_errors(flux: Floats, error: Floats) -> Floats:
     usable = np.isfinite(error) & (error > 0)
-    if not usable.any() or error.min() == error.max():
-        ratio = np.ones(error.size)
-    else:
-        ratio = np.maximum(np.where(usable, error / np.median(error[usable]), 1.0), _LEAST_RELATIVE_ERROR)
+    ratio = np.where(usable, error / np.median(error[usable]), 1.0) if usable.any() else np.ones(error.size)
+    if ratio.max() > _ALIKE_ERRORS * ratio.min():
+        ratio = np.maximum(ratio, _LEAST_RELATIVE_ERROR)
+        usual = median_filter(ratio, _NEIGHBOURS, mode="mirror")
+        own = _without_untrue_small(flux, usual, ratio) / usual
+        usual = _if_borne_out(np.diff(flux), usual, np.ones(flux.size, bool))
+        # `bin` gives the largest errors to a transit's slopes, whose steps would seem to bear all errors out.
+        is_ordinary = own <= np.quantile(own, _ORDINARY_ERRORS)
+        ratio = usual * _if_borne_out(np.diff(flux) / np.hypot(usual[1:], usual[:-1]), own, is_ordinary)
     return ratio * max(point_scatter(flux, ratio), _LEAST_SCATTER)
+
+
+def _if_borne_out(steps: Floats, ratio: Floats, is_judged: Booleans) -> Floats:
+    """These errors, if they predict the steps between the judged points clearly better than equal ones do."""
+    if np.std(np.log(ratio[is_judged])) < _UNTESTABLE_SPREAD:  # they may still mark a few bad points
+        return ratio
+    pairs = np.flatnonzero(is_judged[1:] & is_judged[:-1])
+    pairs = pairs[:: pairs.size // _MOST_STEPS_JUDGED + 1]
+
+    def log_likelihood(sigma: Floats) -> float:
+        sigma = sigma * max(robust_scatter(steps[pairs] / sigma), _LEAST_SCATTER)
+        return -float(np.sum(np.log(sigma) + (_TAILS + 1) / 2 * np.log1p((steps[pairs] / sigma) ** 2 / _TAILS)))
+
+    gain = log_likelihood(np.hypot(ratio[pairs], ratio[pairs + 1])) - log_likelihood(np.ones(pairs.size))
+    return ratio if gain > _CLEARLY_LIKELIER else np.ones(ratio.size)
+
+
+def _without_untrue_small(flux: Floats, usual: Floats, ratio: Floats) -> Floats:
+    """A step to a noisier neighbour cannot test a small error, so points that have one must agree with each other."""
+    least, scale = _LEAST_UNTESTED_ERROR * usual, point_scatter(flux, ratio)
+    while np.count_nonzero(small := ratio < least) >= _FEWEST_POINTS_FOR_OWN_NOISE:
+        if point_scatter(flux[small], np.maximum(ratio, least / 2)[small]) > _MOST_EXCESS_SCATTER * scale:
+            break
+        least /= 2
+    return np.where(small, usual, ratio)

@@ -16,8 +16,9 @@ from .photometry import Photometry
 from .stretches import find_stretches, noise_groups
 
 _COLUMN_NAMES = {
-    "centroid_col": ("centroid_col", "mom_centr1"),
-    "centroid_row": ("centroid_row", "mom_centr2"),
+    # For eleanor, lightkurve takes the pointing model for the centroid. The measured one is X_COM and Y_COM.
+    "centroid_col": ("x_com", "centroid_col", "mom_centr1"),
+    "centroid_row": ("y_com", "centroid_row", "mom_centr2"),
     "relative_background": ("relative_background",),
     "sector": ("sector", "quarter", "campaign"),
 }

@@ -11,9 +11,11 @@ from lightkurve import FoldedLightCurve, LightCurve
 
 from ..common.spelling import subject
 from ..common.units import as_array
+from ..common.warning import warn
 from ..engine.arrays import Booleans, Ephemeris, Floats, Integers, Series, make_series
 from ..engine.fit import Fit
 from .cadence import SAME_TIME, cadence_classes, local_exposure
+from .clipping import clipping_damage
 from .clock import Clock, plain
 from .flux import FluxScale, flux_scale, measured_weights
 from .screening import screen
@@ -50,6 +52,9 @@ class Photometry:
             raise ValueError("Every point has the same time. Check the light curve's time column.")
         label = lc.meta.get("LABEL") or lc.meta.get("OBJECT") or lc.meta.get("TARGETID") or ""
         scale = flux_scale(flux[rows], unit)
+        measured = order[is_data[order]]  # what `mask` excludes leaves no hole
+        if damage := clipping_damage(time[measured], scale.relative(flux[measured], error[measured])[0]):
+            warn(damage)
         return cls(clock, str(label), scale, time, exposure, rows, *scale.relative(flux[rows], error[rows]))
 
     @cached_property

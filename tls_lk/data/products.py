@@ -18,6 +18,8 @@ from .flux import in_magnitudes, level_and_spread
 MENDED = "MENDED"
 # The column and the bits by which a pipeline marks bad rows that lightkurve keeps.
 _FLAGS = {
+    **dict.fromkeys(("ELEANOR", "GSFC-ELEANOR-LITE"), ("quality", 2**17 | 2**18)),  # bad pointing, uneven background
+    "EVEREST": ("quality", 2**22 | 2**23),  # flagged by Kepler, or empty; its outliers stay, as transits are among them
     "K2SFF": ("moving", 1),  # thrusters were firing
     "QLP": ("quality", 2**12 | 2**30),  # low precision, before and since sector 56
     "TASOC": ("quality", 1 | 2 | 128),  # bad pixels, excluded by hand, interpolated
@@ -52,7 +54,8 @@ def flagged_rows(lc: LightCurve, bitmask: str | int = "default") -> Booleans:
     if _product(lc) == "KEPSEISMIC" and lc.time.format == "mjd":
         return _in_painted(lc)
     column, bits = _FLAGS.get(_product(lc), ("", 0))
-    if column not in lc.columns:
+    # `bin` averages flags, which makes other bits of them.
+    if column not in lc.columns or (column == "quality" and "time_bin_size" in lc.columns):
         return np.zeros(len(lc), bool)
     if column == "quality" and bitmask != "default":
         bits = bitmask if isinstance(bitmask, int) else -1 if _product(lc) == "TASOC" else bits

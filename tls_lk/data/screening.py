@@ -12,6 +12,7 @@ from ..engine.arrays import Booleans, Floats, Integers
 from .clock import Clock, at_barycentre, plain
 from .flux import in_magnitudes
 from .invented import FILLED_QUALITY, filled_gaps, placeholders
+from .magnitudes import are_magnitudes
 from .products import flagged_rows, true_flux, true_times
 from .repeats import repeated
 
@@ -59,6 +60,8 @@ def screen(lc: LightCurve, position: Mapping[str, float] | None = None) -> Scree
     clock, time = at_barycentre(clock, np.where(is_stray, np.nan, clock.days(stamps)), {**lc.meta, **(position or {})})
 
     rows = np.flatnonzero(is_data)
+    if are_magnitudes(time[rows], flux[rows], unit, lc.meta):
+        unit = u.mag
     rows = rows[placeholders(flux[rows], in_magnitudes(unit))]
     reason = "a flux of zero, far below zero or at one fixed value stands for missing data."
     leave_out(rows, reason + _ERASED_BY_FLATTEN * bool((flux[rows] == 1).any()))
@@ -68,8 +71,8 @@ def screen(lc: LightCurve, position: Mapping[str, float] | None = None) -> Scree
         invented = plain(lc["quality"])[rows] == FILLED_QUALITY
     else:
         rows = rows[np.argsort(time[rows], kind="stable")]
-        invented = filled_gaps(time[rows], flux[rows], error[rows])
-    leave_out(rows[invented], "they seem invented by fill_gaps(), and so hold no transits. Gaps need no filling.")
+        invented = filled_gaps(time[rows], error[rows])
+    leave_out(rows[invented], "they were invented by fill_gaps(), and so hold no transits. Gaps need no filling.")
 
     rows, is_repeat = np.flatnonzero(is_data), np.zeros(len(lc), bool)
     telescope = str(lc.meta.get("TELESCOP") or lc.meta.get("MISSION")).lower()

@@ -7,9 +7,11 @@ from typing import Any
 
 import astropy.units as u
 import lightkurve as lk
+import numpy as np
 from astropy.io import fits
 from astropy.table import Table
 from lightkurve.io.detect import detect_filetype
+from lightkurve.utils import TessQualityFlags
 
 from ...common.spelling import spelled
 from ...data.products import FLAGGED_PRODUCTS, MENDED, flagged_rows, true_times
@@ -93,6 +95,10 @@ def _read_product(hdus: fits.HDUList, product: str, options: Options) -> lk.Ligh
     keywords: dict[str, Any] = {}
     if options.quality_bitmask != "default" and product not in WITHOUT_BITMASK:
         keywords["quality_bitmask"] = options.quality_bitmask
+        if product == "TGLC":  # its flags have 16 bits, and numpy refuses a wider mask unless that has a type
+            keywords["quality_bitmask"] = np.int64(
+                TessQualityFlags.OPTIONS.get(options.quality_bitmask, options.quality_bitmask)
+            )
     with _reported_as_damage():
         curve = lk.read(hdus, **keywords)
     if product != "Folded":
@@ -114,6 +120,7 @@ def _read_product(hdus: fits.HDUList, product: str, options: Options) -> lk.Ligh
         is_absent = options.flux_err_column == "none"
         flux_err = None if is_absent else find(sheet, options.flux_err_column, "flux_err_column")
     curve["flux"], curve["flux_err"] = read_fluxes(sheet, flux, flux_err, options.flux_unit)
+    curve.meta.update(sheet.meta)
     origin = curve.meta.get("FLUX_ORIGIN") if flux.name == "flux" else flux.name
     curve.meta["FLUX_ORIGIN"] = f"{origin}, as relative flux" if flux.unit == "mag" else origin
     return curve

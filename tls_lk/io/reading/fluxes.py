@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from ...common.spelling import spelled, subject
 from ...data.flux import NO_MAGNITUDE
+from ...data.magnitudes import USUAL_MAGNITUDES
 from .cells import plain
 from .headings import BRACKETS, words
 from .sheet import Field, Sheet
@@ -50,6 +51,7 @@ def read_fluxes(
         unit = parse_unit(flux_unit)
         if unit is None:
             raise ValueError(f"{subject('flux_unit')} must be mag, relative, ppm or another unit, not {flux_unit!r}.")
+        sheet.meta["FLUX_UNIT"] = str(flux_unit)
     else:
         unit = _stated_unit(flux) or _unit_by_values(flux, values)
     error_unit = _stated_unit(flux_err) if flux_err else None
@@ -82,7 +84,11 @@ def _stated_unit(column: Field) -> u.UnitBase | None:
 def _unit_by_values(flux: Field, values: NDArray[np.float64]) -> u.UnitBase:
     # Read as fluxes, magnitudes would turn every transit upside down.
     typical = np.nanmedian(values)
-    if flux.heading.role != "flux" and 3 < typical < 25 and np.nanstd(values[values < NO_MAGNITUDE]) < 2:
+    if (
+        flux.heading.role != "flux"
+        and USUAL_MAGNITUDES[0] < typical < USUAL_MAGNITUDES[1]
+        and np.nanstd(values[values < NO_MAGNITUDE]) < 2
+    ):
         raise ValueError(
             f"column {flux} has values near {typical:.1f}, which may be magnitudes or fluxes. "
             f"Say which with {spelled('flux_unit', 'mag')} or {spelled('flux_unit', 'relative')}."

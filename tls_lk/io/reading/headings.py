@@ -25,6 +25,8 @@ OTHER_WORDS |= {"exposure", "exp", "exptime", "integration", "model", "trend", "
 OTHER_WORDS |= {"phase", "index", "unnamed", "id", "frame", "snr", "fwhm", "centroid", "ra", "dec"}
 OTHER_WORDS |= {"rv", "velocity", "limit", "lim", "comp", "check", "teff", "logg", "size", "period"}
 OTHER_WORDS |= {"wavelength", "frequency", "power", "depth", "duration"}
+# V-C is the variable less the comparison star.
+MAGNITUDE_NAMES = {("m",), ("δm",), ("delta", "m"), ("diff", "m"), ("v", "c")}
 SYNONYMS = {
     "magnitude": "mag",
     "magnitudes": "mag",
@@ -74,7 +76,7 @@ def understand(name: str) -> Heading:
         role = "other"
     elif is_error:
         role = "error"
-    elif "mag" in found or named == ("m",):
+    elif "mag" in found or named in MAGNITUDE_NAMES:
         role = "mag"
     elif found & FLUX_WORDS:
         role = "flux"

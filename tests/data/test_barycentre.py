@@ -4,6 +4,7 @@ import astropy.units as u
 import lightkurve as lk
 import numpy as np
 import pytest
+from astroplan import AltitudeConstraint
 from astropy.coordinates import EarthLocation, SkyCoord
 from astropy.time import Time
 from astropy.utils import iers
@@ -112,3 +113,18 @@ def test_a_search_of_a_telescopes_times(written, tmp_path):
     data = search.snapshot.observations.photometry
     for own in (lc.time[70], lc.time[70].isot):
         assert data.clock.moment(own, "start") == pytest.approx(data.time[70], abs=0.01 * SECOND)
+
+
+def test_predictions_from_times_that_could_not_be_corrected(written):
+    search = tls_lk.read(written("JD_UTC")).search_transits(max_candidates=1, **QUICK)
+    (candidate,), site, true = search.candidates, EarthLocation(lon=-17.9, lat=28.8), EPOCH + 60 * PERIOD
+    (seen,) = candidate.predict(
+        true - 0.5, true + 0.5, observer=site, coordinates=STAR, constraints=[AltitudeConstraint(-90 * u.deg)]
+    )
+    assert (seen["time"].scale, seen["time"].jd) == ("tdb", pytest.approx(true, abs=3 * seen["time_error"].value))
+    (blind,) = candidate.predict(true - 0.5, true + 0.5)
+    miss = abs(blind["time"].jd - seen["utc"].jd)
+    assert 5 * MINUTE < miss < 2 * blind["time_error"].value
+    search.accept()
+    with pytest.raises(ValueError, match="not barycentric"):
+        search.to_ctoi(tic=7)

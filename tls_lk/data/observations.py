@@ -35,6 +35,8 @@ _META_KEYS = (
     "TARGETID",
     "CROWDSAP",
     "TIME_ZERO_UNKNOWN",
+    "TIMEREF",
+    "TREFPOS",
     "RA_OBJ",
     "DEC_OBJ",
     "EQUINOX",

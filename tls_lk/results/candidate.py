@@ -281,10 +281,12 @@ class Candidate:
             extra = max(self.period_error.value**2 - (self._red_factor * self._fit.errors.period) ** 2, 0.0) ** 0.5
             swing, allowed = self.timing_amplitude.value, allowed._replace(spread=np.hypot(allowed.spread, extra))
         coming = forecast(self._fit, self._red_factor, swing, allowed, self._probabilities, *days)
-        table = outlook.transit_table(coming, self.duration.value, self._clock)
-        if observer is None:
+        position = None if observer is None else outlook.position_of(self._meta, coordinates)
+        observed = self._clock.days(self.transit_times)[self.per_transit_count > 0]
+        coming, clock = outlook.allowing_for_light_time(coming, self._clock, self._meta, observed, position)
+        table = outlook.transit_table(coming, self.duration.value, clock)
+        if position is None:
             return table
-        position = outlook.position_of(self._meta, coordinates)
         return visible_transits(table, self.duration, observer, position, constraints)
 
     @cached_property

@@ -68,6 +68,9 @@ def test_every_clock_gives_one_bjd(clocks, written):
         {"preamble": "# RA (deg) = 124.6, DEC (deg) = 19.7"},
         {"more": (",RAOBJ2K,DECOBJ2K", ",8.3066667,19.7")},
         {"more": (",ra,dec", ",124.6,19.7")},
+        {"more": (",RA,Dec", ",08:18:24,+19:42:00")},
+        {"preamble": "# RA = 8.3066667 hours\n# Dec = 19,7"},
+        {"preamble": "# RA: 08h18m24s Dec: +19°42'00"},
     ],
 )
 def test_the_position_in_a_file(clocks, written, where):

@@ -11,6 +11,7 @@ from lightkurve import LightCurve
 from ...common.spelling import spelled
 from ...data.barycentre import TIMES_READ, position_in
 from ...data.one_star import check_one_star
+from .cells import MISSING, plain, to_number
 from .columns import choose
 from .fluxes import parse_unit, read_fluxes
 from .options import Options
@@ -21,8 +22,8 @@ BAND_COLUMNS = ("band", "filter", "filt", "passband", "filtercode")
 OBJECT_COLUMNS = ("star name", "starid", "object", "target", "name")
 TIMES_KEPT = 12  # enough that some outlast the user's cuts
 MOST_NAMES_COMPARED = 20  # such a column may name each row's image
-# With the degrees in a unit of the first. AstroImageJ gives hours.
-POSITION_COLUMNS = (("raobj2k", "decobj2k", 15), ("ra", "dec", 1))
+# With the unit of the first. AstroImageJ gives hours.
+POSITION_COLUMNS = (("raobj2k", "decobj2k", "h"), ("ra", "dec", "deg"))
 
 
 def assemble(sheet: Sheet, options: Options) -> LightCurve:
@@ -102,13 +103,19 @@ def _name_object(sheet: Sheet) -> None:
 
 def _locate_object(sheet: Sheet) -> None:
     position = position_in(sheet.meta)
-    for ra_name, dec_name, degrees in POSITION_COLUMNS:
-        ra, dec = sheet.named(ra_name), sheet.named(dec_name)
-        if position is None and ra and dec and not (ra.is_text or dec.is_text) and ra.holds_values and dec.holds_values:
-            ra_value, dec_value = (np.nanmedian(sheet.numbers(column)) for column in (ra, dec))
-            position = position_in({"RA": degrees * ra_value, "DEC": dec_value})
+    for ra_name, dec_name, unit in POSITION_COLUMNS:
+        if position is None and (ra := sheet.named(ra_name)) and (dec := sheet.named(dec_name)):
+            position = position_in({"RA": _angle(sheet, ra, unit), "DEC": _angle(sheet, dec, "deg")})
     if position:
         sheet.meta["RA_OBJ"], sheet.meta["DEC_OBJ"] = position
+
+
+def _angle(sheet: Sheet, column: Field, unit: str) -> str:
+    """The first that the column gives, as text for astropy."""
+    labels = map(plain, column.labels if column.values.ndim == 1 else ())
+    cell = next((label for label in labels if not MISSING.fullmatch(label)), "")
+    number = to_number(cell, sheet.decimal if column.is_text else ".")
+    return cell if number is None else f"{number:.7f}{column.unit or unit}"
 
 
 def _extra_column(sheet: Sheet, column: Field) -> Any:

@@ -12,7 +12,7 @@ NUMBERED_COLUMN = re.compile(r"(?i)\W*(?:col(?:umn)?\.?\s*)?(\d+)\s*[-:.)=\s]\s*
 OBJECT_LINE = re.compile(r"(?i)\W*(?:object|target|star)(?:[ _]?(?:name|id))?\"?\s*[:=,;\t](.*)")
 POSITION_LINE = re.compile(
     r"(?i)(?<![a-z])(ra|dec)(?:[ _]?(?:obj|\(?(?:deg|j?2000)\)?))?\s*[:=,;\t]\s*"
-    r"([-+]?\d[\d.]*(?:[:hdm ]\d[\d.]*){0,2}s?)"
+    r"([-+]?\d+(?:(?:[:hdm°'] ?| )\d+){0,2}(?:[.,]\d+)?(?: ?h(?=ours?\b|\b)|[ms](?![a-z]))?)"
 )
 # One name with whatever follows it of '- 2457000', '(days)' and '[ppm]'.
 SPACED_NAME = re.compile(r"[^\s(\[]+(?:\s*[-−]\s*\d[\d.]*|\s*\([^)]*\)|\s*\[[^\]]*\])*")
@@ -34,7 +34,8 @@ def object_name(preamble: list[str]) -> dict[str, str]:
 
 def stated_position(preamble: list[str]) -> dict[str, str]:
     """The keywords for lines such as '# RA: 08:18:25.7' and '# Dec = -19.663'."""
-    return {key.upper(): value for line in preamble for key, value in POSITION_LINE.findall(line.replace("−", "-"))}
+    found = (pair for line in preamble for pair in POSITION_LINE.findall(cells.plain(line)))
+    return {key.upper(): value.replace(",", ".").replace(" h", "h") for key, value in found}
 
 
 def find_header(preamble: list[str], layout: Layout, is_needed: bool) -> tuple[list[str], list[str]]:

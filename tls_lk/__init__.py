@@ -7,7 +7,7 @@ with _warnings.catch_warnings():
     # lightkurve warns on import about a submodule that we never use.
     _warnings.filterwarnings("ignore", ".*tpfmodel submodule", UserWarning)
     # So does batman, about its docstrings, from Python 3.12 on and unless the installer has compiled it.
-    _warnings.filterwarnings("ignore", "invalid escape sequence", SyntaxWarning)
+    _warnings.filterwarnings("ignore", ".*invalid escape sequence", SyntaxWarning)
     import batman as _batman  # noqa: F401
     import lightkurve as _lightkurve  # noqa: F401
 

@@ -64,7 +64,7 @@ def measure_dips(pixels: Pixels, ephemeris: Ephemeris, others: Sequence[Ephemeri
     count = pixels.flux.shape[1]
     terms = 5 if len(controls) >= 5 * _CONTROLS_PER_TERM else 2
     motion = slice(count, count + terms)
-    response = np.linalg.lstsq(noise[:, motion], noise[:, :count])[0]
+    response = np.linalg.lstsq(noise[:, motion], noise[:, :count], rcond=None)[0]
     # Windows overlap, and those half a duration apart tell nearly the same.
     independent = len(controls) * min(stride * exposure / meter.width, 1.0)
     white, shared = _split_noise(noise[:, :count] - noise[:, motion] @ response, meter.scatter, independent)

@@ -34,8 +34,8 @@ class Summary:
 
     @property
     def is_current(self) -> bool:
-        """False if the table has gained or lost a column since."""
-        return set(self.columns) == set(_COLUMNS)
+        """False if the table has had other columns since."""
+        return self.columns == _COLUMNS
 
 
 def summarise(snapshot: Snapshot) -> Summary:

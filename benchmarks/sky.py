@@ -2,7 +2,7 @@
 
     python benchmarks/sky.py FOLDER score    # known planets, binaries, planetless stars, injections; and the peers
     python benchmarks/sky.py FOLDER noise    # scrambled and inverted planetless stars: does a stated 1 % come true?
-    python benchmarks/sky.py FOLDER depths   # bias of the depths of planets put into variable stars
+    python benchmarks/sky.py FOLDER depths   # bias and errors of the fits of planets put into variable stars
 
 Thresholds are set with --tuning, which keeps to one half of the stars; otherwise each half is reported on its own.
 Run sky_peers.py first to have the peers in the table.
@@ -145,17 +145,26 @@ def depth_ratios(case, repeats):
         truth = np.max(1 - planted.flux / case.flux)
         for candidate in search(planted, max_candidates=2).candidates:
             if candidate.period is not None and is_at(candidate.period.value, planted.injected):
-                ratios.append((candidate.depth / truth, (candidate.depth - truth) / candidate.depth_error))
+                (epoch, duration), half = planted.transit, planted.injected / 2
+                late = (candidate.transit_time.jd - epoch + half) % planted.injected - half
+                sigmas = (
+                    (candidate.depth - truth) / candidate.depth_error,
+                    (candidate.duration.value - duration) / candidate.duration_error.value,
+                    late / candidate.transit_time_error.value,
+                )
+                ratios.append((candidate.depth / truth, *sigmas))
     return ratios
 
 
 def depths(stars, repeats):
     cases = [case for case in stars if case.entry["kind"] == "variable" and sky_stars.is_short(case)]
-    ratio, sigma = np.array(
+    ratio, *sigmas = np.array(
         [row for rows in in_parallel(partial(depth_ratios, repeats=repeats), cases) for row in rows]
     ).T
     print(f"{ratio.size} planets: fitted over true depth has median {np.median(ratio):.3f}", end=", ")
-    print(f"quartiles {np.quantile(ratio, (0.25, 0.75)).round(3)}; within one sigma {share(np.abs(sigma) < 1)}")
+    print(f"quartiles {np.quantile(ratio, (0.25, 0.75)).round(3)}")
+    for name, sigma in zip(("depth", "duration", "epoch"), sigmas, strict=True):
+        print(f"  {name:8} within one sigma {share(np.abs(sigma) < 1)}")
 
 
 if __name__ == "__main__":

@@ -28,6 +28,7 @@ class Case(NamedTuple):
     flux: np.ndarray
     error: np.ndarray
     injected: float | None = None
+    transit: tuple[float, float] | None = None  # that planet's time and duration
 
     def light_curve(self):
         meta = {"MISSION": self.entry["mission"], "LABEL": self.entry["name"]}
@@ -72,10 +73,13 @@ def injected(case, number, snr=(15, 40)):
     """With a planet of 1.5 to 9 days, whose S/N is reckoned against the scatter from point to point alone."""
     rng, days = generator(case, number), case.time - case.time[0]
     period = float(1.5 * (min(9.0, days[-1] / 3) / 1.5) ** rng.random())
-    dips = dimming(days, period, period * rng.random(), 0.7 * rng.random())
+    epoch, impact, distance = period * rng.random(), 0.7 * rng.random(), 4.208 * period ** (2 / 3)
+    dips = dimming(days, period, epoch, impact)
+    duration = period / np.pi * np.arcsin(np.sqrt((1.03**2 - impact**2) / (distance**2 - impact**2)))
     jitter = np.median(np.abs(case.flux[1:-1] - (case.flux[2:] + case.flux[:-2]) / 2)) / 0.6745 / np.sqrt(1.5)
     dips *= rng.uniform(*snr) * jitter / np.median(case.flux) / np.sqrt(dips @ dips)
-    return case._replace(name=f"{case.name}+{number}", flux=case.flux * (1 - dips), injected=period)
+    transit = (case.time[0] + epoch, duration)
+    return case._replace(name=f"{case.name}+{number}", flux=case.flux * (1 - dips), injected=period, transit=transit)
 
 
 def scrambled(case, number, pieces=8):

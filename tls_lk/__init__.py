@@ -17,12 +17,12 @@ from .api.periodogram import TLSPeriodogram
 from .api.search import Search, read_search
 from .common.warning import TLSWarning
 from .io.reading import read
+from .noise.report import Variability
 from .physics.star import Star
 from .physics.template import Template
 from .results.candidate import Candidate
 from .simulation import Planet, simulate, simulate_pixels
 from .survey.injection import Completeness, inject_and_recover
-from .variability.report import Variability
 from .vetting.check import Check
 
 __all__ = [

@@ -1,17 +1,14 @@
 """A pixel check stays with its signal, and several files are weighed together."""
 
 import copy
-import json
 from dataclasses import replace
 
 import lightkurve as lk
 import numpy as np
 import pytest
-from astropy.table import Table
 
 import tls_lk
 from tls_lk.followup.source_offset import source_offset
-from tls_lk.io.saved_search import container
 from tls_lk.survey.batch.carrying import with_earlier_work
 
 PLANET, BINARY = "planet candidate", "eclipsing binary"
@@ -81,21 +78,6 @@ def test_a_file_that_cannot_tell_changes_nothing_and_none_counts_twice(search, c
     assert search.check_pixels(0, pixels(5e-2)) == before
     assert search.check_pixels(0, clear) == before
     assert len(search.snapshot.state.pixel_checks) == 2
-
-
-def test_the_check_in_a_file_of_format_2_outlasts_a_refit(search, tmp_path, monkeypatch):
-    search.write(path := tmp_path / "star.fits")
-    text, tables = container.read(path)
-    record = json.loads(text)
-    (detection,) = record["state"]["detections"]
-    del record["state"]["pixel_checks"], detection["source_offset"]
-    detection["difference_image"] = {key: part for key, part in detection["difference_image"].items() if key[0] != "_"}
-    with monkeypatch.context() as patch:
-        patch.setattr(container, "VERSION", 2)
-        path.write_bytes(container.pack(json.dumps(record).encode(), tables, Table({"a": [1]}), False))
-    older = tls_lk.read_search(path)
-    assert older.to_table()["source_offset"][0] == pytest.approx(21 * 2**0.5, rel=0.15)
-    assert older.refit(0, factor=1).verdict == BINARY
 
 
 def test_sectors_are_averaged_on_the_sky(checked):

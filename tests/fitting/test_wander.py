@@ -3,7 +3,7 @@ import pytest
 
 from tls_lk.fitting.alternation import alternation
 from tls_lk.fitting.wander import Times, fit_curve
-from tls_lk.search.wandering import CLEAR_WANDER
+from tls_lk.search.ttvs import CLEAR_WANDER
 
 NUMBER = np.delete(np.arange(60), np.s_[20:27])
 

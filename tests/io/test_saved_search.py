@@ -4,6 +4,8 @@ import gzip
 import json
 import os
 import pickle
+import typing
+from dataclasses import replace
 
 import astropy.units as u
 import numpy as np
@@ -13,16 +15,35 @@ from astropy.table import Table
 from astropy.time import Time
 
 import tls_lk
-from tls_lk.io.saved_search import container
+from tls_lk.data.barycentre import Correction
+from tls_lk.engine.shapes import POSITIONS
+from tls_lk.inference.comparison import Alternative, Hypothesis
+from tls_lk.io.saved_search import container, read_snapshot, schema, search_bytes, write_search
+from tls_lk.io.saved_search.record import parse
+from tls_lk.noise.detrending import Detrending
+from tls_lk.search.cleaning import Cleaning
+from tls_lk.session.snapshot import Snapshot
+from tls_lk.signals.dips import KnownDip
 from tls_lk.simulation import simulate_pixels
 
 TEXT = " ='a' \"b\" \\n\r\n\t\0 星 🪐 \ud800 $x$  "
 
 
+def defaults_of(kind):
+    """Every field of a dataclass or a named tuple, with its default or else MISSING. Other types have none."""
+    if dataclasses.is_dataclass(kind):
+        fields, missing = dataclasses.fields(kind), dataclasses.MISSING
+        return {
+            each.name: each.default if each.default_factory is missing else each.default_factory() for each in fields
+        }
+    return {name: kind._field_defaults.get(name, dataclasses.MISSING) for name in getattr(kind, "_fields", ())}
+
+
 def assert_same(a, b, where="search"):
     """Walks the classes themselves, so that a field which the format forgets is noticed."""
-    if dataclasses.is_dataclass(a) or hasattr(a, "_fields"):
-        for name in getattr(a, "_fields", None) or [field.name for field in dataclasses.fields(a)]:
+    if names := defaults_of(type(a)):
+        assert type(a) is type(b), where
+        for name in names:
             assert_same(getattr(a, name), getattr(b, name), f"{where}.{name}")
     elif isinstance(a, Time):
         assert_same((a.format, a.scale, a.jd1, a.jd2), (b.format, b.scale, b.jd1, b.jd2), where)
@@ -44,6 +65,96 @@ def round_trip(search, path):
     back = tls_lk.read_search(path)
     assert_same((search._observations, search._state), (back._observations, back._state))
     return back
+
+
+@pytest.fixture(scope="module")
+def followed_up_file(version_1_file):
+    """Of format 2: a planet with TTVs, and a neighbour's eclipses, checked on the pixels, matched and rejected."""
+    return version_1_file.with_name("followed_up_v2.fits.gz")
+
+
+@pytest.fixture(scope="module")
+def full(followed_up_file):
+    """A snapshot in which every field, somewhere, differs from its default."""
+    old = read_snapshot(followed_up_file)
+    clock = replace(old.clock, correction=Correction("geocenter", "utc", 10.5, -20.5))
+    observations = replace(old.observations, photometry=replace(old.observations.photometry, clock=clock))
+    star = tls_lk.Star(0.8, 0.9, teff=5000, radius_error=0.02, mass_error=0.03, limb_darkening=(0.4, 0.2), source="TIC")
+    settings = replace(
+        old.state.settings,
+        **{"star": star, "period": [1.7, 2.3], "minimum_duration": 0.05, "maximum_duration": 0.2},
+        **{"minimum_depth": 2e-5, "minimum_transits": 3, "oversample_factor": 2, "method": "exact"},
+        **{"allow_large": True, "timing_variations": True},
+    )
+    planet, binary = (replace(each, candidate=replace(each.candidate, _clock=clock)) for each in old.detections)
+    dip, detrending = KnownDip.of(planet.fit), Detrending(0.9, True, (0.7,))
+    alternatives = tuple(Alternative(each, 1.7 + at, 0.5**at) for at, each in enumerate(Hypothesis))
+    allowed = type(planet.candidate._allowed)(*np.arange(1.0, 9.0).reshape(4, 2))
+    candidate = replace(planet.candidate, _alternatives=alternatives, _allowed=allowed)
+    planet = replace(planet, candidate=candidate, subtracted=(dip,), is_by_hand=True, fixed="period")
+    cleaning = Cleaning(detrending, binary.hidden[:1], (dip,), False, False, binary.hidden[1:], True, (1.7,))
+    binary = replace(binary, source=replace(binary.source, settings=settings, cleaning=cleaning))
+    (check,) = old.state.pixel_checks
+    image = replace(check.image, _checksum=2**32 - 1, _dates=(1.0, 16.0), _sky_axes=((21.0, 0.0), (0.0, -21.0)))
+    state = replace(
+        old.state,
+        **{"settings": settings, "detrending": detrending, "detections": (planet, binary), "listed": ("TOI-9.02",)},
+        **{"masked": planet.hidden[:1], "set_aside": planet.hidden[1:], "clips_dips": True},
+        pixel_checks=(replace(check, image=image),),
+    )
+    return Snapshot(observations, state)
+
+
+def declared_fields(kind):
+    """Each class and field that a value of this type can hold."""
+    for part in typing.get_args(kind):
+        yield from declared_fields(part)
+    if isinstance(kind, type) and (names := defaults_of(kind)):
+        hints = typing.get_type_hints(kind)
+        for name in names:
+            yield kind.__name__, name
+            yield from declared_fields(hints[name])
+
+
+def filled_fields(value):
+    """Each class and field in this value that does not have its default."""
+    for name, default in defaults_of(type(value)).items():
+        part = getattr(value, name)
+        if default is dataclasses.MISSING or (part is not None if default is None else part != default):
+            yield type(value).__name__, name
+        yield from filled_fields(part)
+    for part in value if type(value) is tuple else ():
+        yield from filled_fields(part)
+
+
+def test_no_field_of_any_class_is_dropped(full, tmp_path):
+    """A field that is left at its default would come back equal even if it were not saved."""
+    untried = set(declared_fields(Snapshot)) - set(filled_fields(full))
+    assert not untried, "Add these to schema.py, saving.py and restoring.py, and give them a value in `full`."
+    write_search(full, tmp_path / "star.fits")
+    assert_same(full, read_snapshot(tmp_path / "star.fits"))
+
+
+def test_the_schema_agrees_with_the_search():
+    assert set(typing.get_args(schema.Hypothesis)) >= {each.value for each in Hypothesis}
+    assert POSITIONS.size == schema.SHAPE_LENGTH
+
+
+def test_what_is_shared_is_stored_once(full, tmp_path):
+    write_search(full, tmp_path / "star.fits")
+    text, _ = container.read(tmp_path / "star.fits")
+    record = json.loads(text)
+    assert (len(record["dips"]), len(record["difference_images"])) == (1, 1)
+    assert record["state"]["settings"] == record["scans"][1]["settings"]
+    assert (text.count(b'"clock"'), text.count(b'"meta"'), text.count(b'"TIC"'), text.count(b'"_')) == (1, 1, 1, 0)
+    back = read_snapshot(tmp_path / "star.fits")
+    assert back.detections[0].subtracted[0] is back.detections[1].source.cleaning.subtracted[0]
+
+
+def test_what_could_not_be_read_is_not_written(full):
+    unsound = replace(full.state, detrending=Detrending(-1.0))
+    with pytest.raises(ValueError, match="window cannot be -1"):
+        search_bytes(replace(full, state=unsound))
 
 
 def test_everything_survives_and_the_search_resumes(tmp_path):
@@ -107,6 +218,66 @@ def test_a_file_of_each_version_opens_and_resumes(version_1_file, version):
     assert "search.mask_range(2007.0, 2007.3)" in small_search.to_script()
     assert small_search.periodograms[0].period_at_max_power.value == pytest.approx(2.3, abs=0.01)
     assert small_search.find_next().period.value == pytest.approx(3.7, abs=0.01)
+    assert small_search.run().decisions == ["accepted", None]
+    refitted = small_search.refit(0, factor=1)
+    assert refitted.period.value == pytest.approx(2.3, abs=1e-3)
+    assert refitted.alternatives["hypothesis"][0] == "planet"
+    assert small_search.snapshot.detections[0].subtracted
+
+
+def leaves(value):
+    """Every number, text and array in a record, in a form that can be compared."""
+    if isinstance(value, dict | list):
+        return {leaf for part in (value.values() if isinstance(value, dict) else value) for leaf in leaves(part)}
+    if isinstance(value, Time):
+        return leaves([value.jd1, value.jd2])
+    return {np.asarray(value).tobytes() if isinstance(value, np.ndarray) else repr(value)}
+
+
+def test_a_file_of_format_2_opens_whole(followed_up_file, tmp_path):
+    old, search = parse(*container.read(followed_up_file)), tls_lk.read_search(followed_up_file)
+    round_trip(search, tmp_path / "new.fits")
+    # The impact parameter's error was only its prior's, which is now marked as infinite.
+    capped = old["state"]["detections"][0]["candidate"]["impact_error"]
+    assert leaves(old) - leaves(parse(*container.read(tmp_path / "new.fits"))) == {repr(capped)}
+    assert search.candidates[0].impact_error == np.inf
+
+    for was, detection in zip(old["state"]["detections"], search.snapshot.detections, strict=True):
+        assert [mask.epoch for mask in detection.hidden] == [mask["epoch"] for mask in was["hidden"]]
+        masked = detection.source.cleaning.masked
+        assert [mask.epoch for mask in masked] == [mask["epoch"] for mask in was["source"]["cleaning"]["hidden"]]
+        assert (detection.subtracted, len(detection.candidate.alternatives)) == ((), 0)
+    assert (search.decisions, search.notes) == ([None, "rejected"], ["", "A neighbour's eclipses"])
+    assert search.to_table()["known_as"][1] == "TOI-9.01"
+    assert search.to_table()["source_offset"][1] == pytest.approx(21 * np.hypot(1.5, 0.5), rel=0.05)
+
+
+def test_a_file_of_format_2_resumes_with_its_pixel_check(followed_up_file):
+    search = tls_lk.read_search(followed_up_file)
+    refitted = search.refit(1, factor=1)
+    assert (refitted.verdict, refitted.checks[-1].name) == ("eclipsing binary", "difference image")
+    assert not refitted.checks[-1].passed
+    assert search.find_next() is None
+    assert search.notes == ["", "A neighbour's eclipses"]
+
+
+@pytest.mark.parametrize("is_crowded", [False, True])
+def test_a_crowd_of_dips_in_format_2_is_still_clipped(followed_up_file, tmp_path, monkeypatch, is_crowded):
+    def change(record, _):
+        record["state"]["detections"][0]["is_one_of_a_crowd"] = is_crowded
+        record["state"]["last_pass"]["cleaning"]["limit_dips"] = is_crowded
+
+    with monkeypatch.context() as patch:
+        patch.setattr(container, "VERSION", 2)
+        path = rewritten(followed_up_file, tmp_path / "old.fits", change)
+    state = read_snapshot(path).state
+    assert state.cleaning().clip_dips is state.last_pass.cleaning.clip_dips is is_crowded
+
+
+@pytest.mark.parametrize("name", ["saved_search_v1.fits", "followed_up_v2.fits.gz"])
+def test_an_older_file_opens_in_the_inspector(version_1_file, name):
+    search = tls_lk.read_search(version_1_file.with_name(name))
+    search.interact().close()
 
 
 def test_what_the_pixels_and_catalogues_said_survives(tmp_path):
@@ -183,7 +354,7 @@ def rewritten(source, target, change):
     ("change", "message"),
     [
         (lambda record, _: record.pop("notes"), "lacks 'notes'"),
-        (lambda record, _: record["settings"].update(speed=1), "unknown field state.settings.speed"),
+        (lambda record, _: record["settings"].update(speed=1), "unknown field settings.0.speed"),
         (lambda record, _: record["masked"][0].update(speed=1), "unknown field state.masked.0.speed"),
         (lambda record, _: record["detections"][0]["candidate"].update(snr="high"), "detections.0.candidate.snr"),
         (lambda record, _: record["detections"][0]["candidate"].pop("snr"), "detections.0.candidate.snr"),
@@ -199,6 +370,27 @@ def test_wrong_content_with_right_checksums_is_refused(version_1_file, tmp_path,
     with monkeypatch.context() as patch:
         patch.setattr(container, "VERSION", 1)
         path = rewritten(version_1_file, tmp_path / "bad.fits", change)
+    with pytest.raises(ValueError, match=f"damaged.*{message}"):
+        tls_lk.read_search(path)
+
+
+@pytest.mark.parametrize(
+    ("change", "message"),
+    [
+        (lambda record: record["state"].update(last_scan=7), "lacks scans.7"),
+        (lambda record: record["state"].update(settings=-1), "state.settings is wrong"),
+        (lambda record: record.update(dips=[]), "lacks dips.0"),
+        (lambda record: record.update(difference_images=[]), "lacks difference_images.0"),
+        (lambda record: record["dips"][0]["ephemeris"]["ttvs"]["o_minus_c"].pop(), "TTVs do not fit"),
+        (lambda record: record["dips"][0]["shape"].update(area={"$array": [0], "dtype": "float64"}), "wrong length"),
+        (lambda record: record["scans"][0]["periodogram"].update(depth={"$array": [0], "dtype": "float64"}), "not fit"),
+        (lambda record: record["scans"][0].update(speed=1), "unknown field scans.0.speed, unless a newer"),
+        (lambda record: record["state"]["decisions"].update({"0": "maybe"}), "not accepted or rejected"),
+    ],
+)
+def test_wrong_content_of_format_3_is_refused(full, tmp_path, change, message):
+    write_search(full, tmp_path / "star.fits")
+    path = rewritten(tmp_path / "star.fits", tmp_path / "bad.fits", lambda record, _: change(record))
     with pytest.raises(ValueError, match=f"damaged.*{message}"):
         tls_lk.read_search(path)
 

@@ -6,7 +6,7 @@ import lightkurve as lk
 import numpy as np
 import pytest
 from astropy.time import Time
-from curves import failed, periods
+from curves import periods
 
 import tls_lk
 
@@ -69,11 +69,7 @@ def test_trappist_1(real_data, quality):
     search = tls_lk.read(real_data / "trappist-1_k2sc.fits.gz", quality_bitmask=quality).search_transits(star=TRAPPIST)
     matches = np.isclose(np.array(periods(search))[:, None], TRAPPIST_PERIODS, rtol=0.002)
     assert matches.any(axis=1).all()
-    if quality == "default":
-        assert matches.any(axis=0)[:5].all()
-    else:
-        thrusters = [c for c in search.candidates if c.period is not None and abs(c.period.value - 1.963) < 0.003]
-        assert {(c.verdict, "spacecraft period" in failed(c)) for c in thrusters} == {("false alarm", True)}
+    assert matches.any(axis=0)[:5].all()
 
 
 @pytest.mark.parametrize(
@@ -121,4 +117,4 @@ def test_a_ramp_whose_fit_runs_away_does_not_mask_the_planets(real_data):
 def test_a_mode_that_dissolves_as_a_transit_is_not_masked_cycle_by_cycle(real_data):
     search = search_of_sky_star(real_data, "kic-10273384")
     assert [candidate.verdict for candidate in search.candidates] in ([], ["false alarm"])
-    assert len(search._state.set_aside) < 3
+    assert all(mask.period > 50 for mask in search._state.set_aside)

@@ -80,7 +80,7 @@ def test_the_header_tells_the_truth():
     lc = simulate(wanted, star=star, noise=0, label="Ours")
     planets = lc.meta["PLANETS"]
     assert (lc.time.format, lc.time.value[0], lc.label) == ("btjd", 2000, "Ours")
-    assert replace(Star.from_header(lc), source="user") == star
+    assert replace(Star.from_header(lc), source="user", radius_error=None) == star
     assert (planets[0].period, planets[2].transit_time) == (3, 2)
     assert 0 < planets[1].transit_time < 80  # a long period still shows a transit
     expected = np.prod([planet_flux(days(lc), 29.4 * MINUTE, planet, star) for planet in planets], axis=0)

@@ -26,7 +26,7 @@ from ..periodogram.settings import Settings
 from ..physics.star import Star
 from ..results.candidate import Candidate
 from ..results.describing import make_candidate
-from ..results.scoring import peak_surprise
+from ..results.scoring import peak_detectability
 from ..results.wording import candidate_rows
 from ..session.from_spectrum import from_spectrum
 from ..session.snapshot import Snapshot
@@ -284,9 +284,9 @@ class TLSPeriodogram(Periodogram):
         return measure(self._series, self._settings.template, self._settings.star, self._scan.cell(self._peak))
 
     def _candidate_of(self, measurement: Measurement) -> Candidate:
-        surprise = peak_surprise(measurement, self._scan, self._settings)
+        detectability = peak_detectability(measurement, self._scan, self._settings)
         clock, meta = self._photometry.clock, useful_meta(self.meta)
-        return make_candidate(measurement, self._scan, self._settings, clock, surprise, meta=meta)
+        return make_candidate(measurement, self._scan, self._settings, clock, detectability, meta=meta)
 
     def _transit_times(self, rows: Any) -> Time:
         period, cells = self._scan.grid.period[rows], self._scan.cells.part(rows)

@@ -32,6 +32,7 @@ def find_aliases(
     fitter: Fitter, fit: Fit, events: Events, noise_factor: float, period: Floats, cells: Cells
 ) -> AllowedPeriods:
     """The fit's period, and those whose extra events fall in gaps or whose fringes fit as well."""
+    fit = fit._replace(gain=fitter.gain(fit.shape, fit.ephemeris))  # on the same footing as its aliases
     fits = [(fit.ephemeris, fit.gain)]
     if fit.gain > 0:
         fits += _aliases(fitter, fit, events, noise_factor, period, cells)

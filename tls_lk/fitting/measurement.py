@@ -4,13 +4,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..engine.arrays import Ephemeris, Series
-from ..engine.fit import Fit, Fitter, Fixed
+from ..engine.arrays import Ephemeris, Floats, Series
+from ..engine.fit import Fit, Fitter
 from ..engine.noise import Noise, NoiseMeter
 from ..physics.star import Star, density_margin, is_known
 from ..physics.template import Template
 from .events import Events, measure_events
-from .planet import Density, fit_planet
+from .planet import Density, Refine, fit_planet
 
 _DEPTH_JITTER = 0.01  # of the depth: spots and detrending move even a real planet's by this much
 
@@ -25,6 +25,7 @@ class Measurement(NamedTuple):
     leftover: Series  # the residuals from the fit
     noise: Noise
     filtered: Series  # the leftover as a matched filter sees it, with any secondary eclipse still in it
+    share: Floats | float = 1.0  # of each point's weight against white noise, what the star leaves to these series
 
     @property
     def red_factor(self) -> float:
@@ -33,19 +34,17 @@ class Measurement(NamedTuple):
 
 
 def measure(series: Series, template: Template, star: Star, start: Ephemeris) -> Measurement:
-    return measure_fit(series, *fit_shapes(series, template, star, start))
+    fitter = Fitter(series)
+    template_fit = fitter.settle(template._shape, start)
+    return measure_fit(series, template_fit, free_shape(fitter.refine, template_fit, template, star))
 
 
-def fit_shapes(
-    series: Series, template: Template, star: Star, start: Ephemeris, fixed: Fixed = None
-) -> tuple[Fit, Fit]:
-    """The template's own best fit, and that of a planet of any size if the template is one."""
-    fitter = Fitter(series, fixed)
-    fit = template_fit = fitter.settle(template._shape, start)
-    if template._limb_darkening and fit.gain > 0:
-        density = Density(star.density, density_margin(star)) if is_known(star) else None
-        fit = fit_planet(fitter, fit, template._limb_darkening, density)
-    return template_fit, fit
+def free_shape(refine: Refine, template_fit: Fit, template: Template, star: Star) -> Fit:
+    """The fit of a planet of any size and path, if the template is a planet's."""
+    if not (template._limb_darkening and template_fit.gain > 0):
+        return template_fit
+    density = Density(star.density, density_margin(star)) if is_known(star) else None
+    return fit_planet(refine, template_fit, template._limb_darkening, density)
 
 
 def measure_fit(series: Series, template_fit: Fit, fit: Fit) -> Measurement:

@@ -4,19 +4,23 @@ The impact parameter is bounded and often barely constrained, so its posterior i
 The fit therefore steps along it, fits the rest at each step, and sums over the steps for its errors.
 """
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 
-from ..engine.arrays import Floats
-from ..engine.fit import Errors, Fit, Fitter
+from ..engine.arrays import Ephemeris, Floats
+from ..engine.fit import Errors, Fit
 from ..engine.orbit import distance_from_duration, scaled_distance
 from ..engine.shapes import CELLS, LimbDarkening, Shape, transit_dimming
 
 # Steps are in impact / (1 + Rp/Rs), which is 1 for a planet that only just touches the disc.
 _FIRST_STEPS = (0.0, 0.35, 0.55, 0.68, 0.79, 0.88, 0.95, 0.99)
+_GRAZING_STEPS = (0.88,)
 _MOST_STEPS = 22
 RP_RS_RANGE = (1e-4, 1.0)
+
+Refine = Callable[[Shape, Ephemeris, tuple[float, float]], Fit]  # the nearest best fit, within a range of durations
 
 
 class Density(NamedTuple):
@@ -37,10 +41,15 @@ class Chords(NamedTuple):
 
 
 def chords_of(fit: Fit, red_factor: float) -> tuple[Chords, Floats]:
-    """Finely spaced chords, and each one's probability by the transit's shape alone.
+    """Finely spaced chords, and each one's probability by the transit's shape alone."""
+    chords, widths = fine_chords(fit)
+    merit = chords.gain / red_factor**2 - _size_penalty(chords.rp_rs)
+    share = np.exp((merit - merit.max()) / 2) * widths
+    return chords, share / share.sum()
 
-    A fit that kept none is taken to allow any impact parameter.
-    """
+
+def fine_chords(fit: Fit) -> tuple[Chords, Floats]:
+    """With each one's share of all paths across the star. A fit that kept none is taken to allow any."""
     rp_rs = fit.rp_rs or np.clip(np.sqrt(fit.depth), *RP_RS_RANGE)
     unknown = [(impact, rp_rs, fit.ephemeris.duration, fit.errors.duration, 0.0) for impact in (0.0, 1.0)]
     tried = Chords(*np.array(fit.chords or unknown).T)
@@ -49,25 +58,22 @@ def chords_of(fit: Fit, red_factor: float) -> tuple[Chords, Floats]:
     edges = np.interp(np.linspace(0, steps.size - 1, 4 * steps.size - 3), np.arange(steps.size), steps)
     middles = (edges[1:] + edges[:-1]) / 2
     chords = Chords(*(np.interp(middles, steps, column) for column in tried))
-    chords = chords._replace(impact=middles * (1 + chords.rp_rs))
-    merit = chords.gain / red_factor**2 - _size_penalty(chords.rp_rs)
-    share = np.exp((merit - merit.max()) / 2) * np.diff(edges)
-    return chords, share / share.sum()
+    return chords._replace(impact=middles * (1 + chords.rp_rs)), np.diff(edges)
 
 
-def fit_planet(fitter: Fitter, first: Fit, limb_darkening: LimbDarkening, density: Density | None) -> Fit:
+def fit_planet(refine: Refine, first: Fit, limb_darkening: LimbDarkening, density: Density | None) -> Fit:
     durations = (first.ephemeris.duration / 3, first.ephemeris.duration * 3)
     fits: dict[float, Fit] = {}
 
     def add(grazing: float, near: Fit) -> Fit:
-        fits[grazing] = _fit_step(fitter, near, grazing, limb_darkening, durations)
+        fits[grazing] = _fit_step(refine, near, grazing, limb_darkening, durations)
         return fits[grazing]
 
     near = first
     for grazing in _FIRST_STEPS:
-        near = add(grazing, near)
-        if near.gain < max(fit.gain for fit in fits.values()) - 25 and grazing > 0.5:
-            break
+        # Past a clear optimum only the last steps are tried, where a V can make another.
+        if grazing in _GRAZING_STEPS or grazing < 0.6 or near.gain > max(fit.gain for fit in fits.values()) - 25:
+            near = add(grazing, near)
     while True:
         steps = np.array(sorted(fits))
         ordered = [fits[step] for step in steps]
@@ -131,7 +137,7 @@ def _summed_errors(fits: list[Fit], weights: Floats) -> Errors:
 
 
 def _fit_step(
-    fitter: Fitter, near: Fit, grazing: float, limb_darkening: LimbDarkening, durations: tuple[float, float]
+    refine: Refine, near: Fit, grazing: float, limb_darkening: LimbDarkening, durations: tuple[float, float]
 ) -> Fit:
     fit = near
     for _ in range(3):
@@ -139,7 +145,7 @@ def _fit_step(
         shape = Shape.from_dimming(dimming)
         # A rounder shape must last longer to hide as much light.
         duration = float(np.clip(fit.ephemeris.duration * fit.shape.area[-1] / shape.area[-1], *durations))
-        fit = fitter.refine(shape, fit.ephemeris._replace(duration=duration), durations)
+        fit = refine(shape, fit.ephemeris._replace(duration=duration), durations)
         mismatch = max(fit.depth, 1e-12) / dimming[CELLS // 2]
         rp_rs = float(np.clip(rp_rs * mismatch ** (1 / power), *RP_RS_RANGE))
         rp_rs_error = min(rp_rs * fit.errors.depth / max(fit.depth, 1e-12) / power, 1.0)

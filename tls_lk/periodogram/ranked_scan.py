@@ -10,6 +10,7 @@ from ..engine.arrays import Cells, Floats, Grid, Series
 from ..engine.fit import Fit
 from ..engine.noise import NoiseCurve
 from ..engine.tasks import Progress
+from .clipping import clipped
 from .methods import METHODS
 from .period_scan import PeriodScan
 from .plan import make_prior, oversampling_of
@@ -26,6 +27,7 @@ class Band(NamedTuple):
     shortest_period: float
     series: Series
     ranker: Ranker
+    unclipped: Series
 
 
 class RankedScan(NamedTuple):
@@ -48,6 +50,7 @@ def scan_and_rank(
     settings: Settings,
     threads: int,
     progress: Progress | None,
+    clip_dips: bool,
 ) -> RankedScan:
     """`series_at` gives the light curve in which to try a period, and changes only at the periods in `edges`."""
     whole = series_at(np.inf).series
@@ -63,7 +66,8 @@ def scan_and_rank(
         part = grid.part(slice(first, stop))
         durations = grid.part(slice(min(first, grid.period.size - 1), max(stop, first + 1)))
         noise = NoiseCurve.measure(calm, durations.shortest.min(), durations.longest.max())
-        bands.append(Band(start, series, Ranker(prior, noise)))
+        unclipped, series = series, clipped(series, settings.template._shape, noise) if clip_dips else series
+        bands.append(Band(start, series, Ranker(prior, noise), unclipped))
 
         def report(share: float, first: int = first, stop: int = stop) -> None:
             if progress:

@@ -19,10 +19,12 @@ from ..followup import orbit
 from ..followup.periods import period_probabilities
 from ..followup.prediction import forecast
 from ..followup.visibility import visible_transits
+from ..inference.comparison import Alternative
 from ..periodogram.false_alarm import SIGNIFICANT_BELOW
 from ..physics.star import Star, is_known, radius_error
 from ..vetting.check import Check
 from . import outlook, rows
+from .alternatives import alternatives_table
 from .shown import Shown, card_rows
 
 _ERROR, _ERROR_IN_DAYS = Shown("One sigma"), Shown("One sigma", u.day)
@@ -138,6 +140,7 @@ class Candidate:
     ] = None
     verdict: str | None = None
     checks: tuple[Check, ...] = ()
+    _alternatives: tuple[Alternative, ...] = ()
     _fit: Fit
     _red_factor: float  # by which red noise widens the fit's errors
     _allowed: AllowedPeriods
@@ -248,6 +251,15 @@ class Candidate:
         For a single transit the rows are ranges 2 % wide, in rising order.
         """
         return outlook.period_table(self._allowed, self._probabilities, self.period is None)
+
+    @property
+    def alternatives(self) -> QTable:
+        """What the signal could be: a table of each ``hypothesis``, its ``period`` and its ``probability``.
+
+        The likeliest comes first, and those below one in a million are left out. The probabilities weigh the light
+        curve alone, under rough priors, so they validate nothing. It is empty for a periodogram's candidate.
+        """
+        return alternatives_table(self._alternatives)
 
     def predict(
         self, start: Any, end: Any, *, observer: Any = None, coordinates: Any = None, constraints: Any = None

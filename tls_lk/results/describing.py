@@ -11,20 +11,20 @@ from ..engine.arrays import Ephemeris
 from ..engine.fit import Fit, Fitter
 from ..engine.spectrum import peak_half_width
 from ..fitting.aliases import find_aliases
+from ..fitting.events import measure_events
 from ..fitting.measurement import Measurement, odd_even
 from ..fitting.planet import RP_RS_RANGE
 from ..fitting.single_events import single_event_periods
 from ..followup.occultation import occultation_depth
-from ..followup.periods import period_probabilities
 from ..followup.prediction import time_error
+from ..inference.comparison import Alternative
 from ..periodogram.period_scan import PeriodScan
 from ..periodogram.settings import Settings
 from ..physics.template import DEFAULT_LIMB_DARKENING
 from ..vetting.check import UNVETTED, Vetting
 from .candidate import Candidate
-from .scoring import Surprise
+from .scoring import Detectability
 
-_GRID_LEEWAY = 1.003
 _ANY_IMPACT = 0.25  # impact parameters of which nothing is known but that they do not graze scatter by about this
 
 
@@ -33,11 +33,12 @@ def make_candidate(
     scan: PeriodScan,
     settings: Settings,
     clock: Clock,
-    surprise: Surprise,
+    detectability: Detectability,
     vetting: Vetting = UNVETTED,
     *,
     secondary: Ephemeris | None = None,
     meta: Mapping[str, Any] | None = None,
+    alternatives: tuple[Alternative, ...] = (),
 ) -> Candidate:
     """`secondary` is a significant secondary eclipse, and `meta` the observations'."""
     series, fit, events, leftover = measurement.series, measurement.fit, measurement.events, measurement.leftover
@@ -56,7 +57,11 @@ def make_candidate(
         shortest, allowed = single_event_periods(leftover, fit, red)
     occultation = occultation_depth(measurement.filtered, fit, secondary)
     half_width = None if peak is None else peak_half_width(scan.grid.period, spectrum.sde, peak)
-    snr, chi2 = float(np.sqrt(fit.gain)), leftover.chi2
+    white = leftover._replace(
+        residual=leftover.residual * measurement.share, weight=leftover.weight / measurement.share
+    )
+    white_weight, chi2 = measure_events(white, fit).weight, white.chi2
+    delta_chi2 = fit.gain * float(white_weight.sum() / events.weight.sum()) if events.weight.any() else 0.0
     return Candidate(
         period=period * u.day if is_periodic else None,
         period_error=red * fit.errors.period * u.day if is_periodic else None,
@@ -79,19 +84,20 @@ def make_candidate(
         sde_raw=0.0 if peak is None else float(spectrum.raw_sde[peak]),
         chi2=chi2,
         reduced_chi2=chi2 / (series.time.size - 5),
-        delta_chi2=fit.gain,
-        snr=snr,
-        snr_pink=snr / noise.factor,
-        score=surprise.score,
-        false_alarm_probability=surprise.probability,
+        delta_chi2=delta_chi2,
+        snr=float(np.sqrt(delta_chi2)),
+        snr_pink=float(np.sqrt(fit.gain)) / noise.factor,
+        score=detectability.score,
+        false_alarm_probability=detectability.probability,
         odd_even_mismatch=odd_even(events, red)[2],
         transit_times=clock.time(events.centre),
         per_transit_count=events.points,
         per_transit_depth=sign * events.depth,
-        snr_per_transit=events.snr,
+        snr_per_transit=events.depth * np.sqrt(white_weight),
         snr_pink_per_transit=events.snr / noise.factor,
         verdict=vetting.verdict,
         checks=vetting.checks,
+        _alternatives=alternatives,
         _fit=fit,
         _red_factor=red,
         _allowed=allowed,
@@ -109,21 +115,6 @@ def measured_errors(
         return np.inf, None if impact is None else np.inf
     is_open = impact is not None and impact_error is not None and impact < 1 and impact_error >= _ANY_IMPACT
     return rp_rs_error, np.inf if is_open else impact_error
-
-
-def likelier_ephemeris(
-    measurement: Measurement, scan: PeriodScan, settings: Settings, neighbours: tuple[float, ...]
-) -> Ephemeris | None:
-    """The likeliest alias, to refit at; None if that is the fit's own. `neighbours` are the other planets' periods."""
-    fit, red = measurement.fit, measurement.red_factor
-    if not np.isfinite(fit.ephemeris.period):
-        return None
-    allowed = find_aliases(Fitter(measurement.series), fit, measurement.events, red, scan.grid.period, scan.cells)
-    # The default grid stops at half the span, which is no reason against a longer alias. The user's limit is one.
-    longest = (settings.maximum_period or np.inf) if settings.period is None else _GRID_LEEWAY * settings.period.max()
-    row = (period_probabilities(allowed, fit, red, settings.star, neighbours) * (allowed.period <= longest)).argmax()
-    duration = measurement.template_fit.ephemeris.duration
-    return Ephemeris(float(allowed.period[row]), float(allowed.epoch[row]), duration) if row else None
 
 
 def _radius_ratio(fit: Fit, settings: Settings) -> tuple[float, float]:

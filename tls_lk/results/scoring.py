@@ -3,7 +3,6 @@
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import ndtr
 
 from ..engine.noise import NoiseMeter
 from ..fitting.measurement import Measurement
@@ -13,42 +12,24 @@ from ..periodogram.plan import make_prior
 from ..periodogram.ranking import resampled_significance, significance
 from ..periodogram.settings import Settings
 
-_PLACES_PER_WINDOW = 3.0  # independent tries at five sigma, by the formula for single events
 _TAIL_BY_CHANCE = 0.96  # what a sample of normal noise can lose to the bootstrap
 _DISTINCT_DIP = 4.0  # S/N from which a dip is an event of its own, for the vetting to weigh, and no longer noise
 
 
-class Surprise(NamedTuple):
+class Detectability(NamedTuple):
     score: float
     probability: float  # that noise scores as high
 
 
-def score_and_probability(measurement: Measurement, scan: PeriodScan, settings: Settings) -> Surprise:
-    """Of a search's detection, which must also be more than one dip and whatever lies in step with it."""
-    score, probability = peak_surprise(measurement, scan, settings)
-    return Surprise(score, max(probability, _chance_of_the_rest(measurement)))
-
-
-def _chance_of_the_rest(measurement: Measurement) -> float:
-    """That some period leads from the strongest event to others as strong as these."""
-    events = measurement.events
-    if events.observed.sum() < 2 or events.snr.max() < _DISTINCT_DIP * measurement.noise.factor:
-        return 0.0
-    depth, error = events.mean_depth(events.observed & (np.arange(events.number.size) != events.snr.argmax()))
-    z = significance(max(depth / error, 0.0) ** 2, measurement.noise)
-    places = _PLACES_PER_WINDOW * measurement.noise.windows * (events.observed.sum() - 1)
-    return float(-np.expm1(-places * ndtr(-z)))
-
-
-def peak_surprise(measurement: Measurement, scan: PeriodScan, settings: Settings) -> Surprise:
+def peak_detectability(measurement: Measurement, scan: PeriodScan, settings: Settings) -> Detectability:
     series, fit = measurement.series, measurement.template_fit
     period, duration = fit.ephemeris.period, fit.ephemeris.duration
     z, prior = significance(fit.gain, measurement.noise), make_prior(series, settings.star)
     log_odds = float(prior.log_odds(min(period, 2 * series.span), duration))
     if not np.isfinite(period):
-        return Surprise(z * z / 2 + log_odds, single_false_alarm_probability(series, duration, z))
+        return Detectability(z * z / 2 + log_odds, single_false_alarm_probability(series, duration, z))
     score = (z * _tail_factor(measurement)) ** 2 / 2 + log_odds
-    return Surprise(score, false_alarm_probability(series, scan.grid, prior, score))
+    return Detectability(score, false_alarm_probability(series, scan.grid, prior, score))
 
 
 def _tail_factor(measurement: Measurement) -> float:

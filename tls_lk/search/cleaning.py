@@ -1,17 +1,24 @@
-"""From the observations to the light curve that a pass searches."""
+"""From the observations and the signals already known to a likelihood, and to the light curve that a pass scans."""
 
 from typing import NamedTuple
 
 import numpy as np
+from scipy.ndimage import label
 
 from ..common.caching import cached_per_owner
 from ..data.observations import Observations
 from ..data.photometry import FEWEST_POINTS
 from ..engine.arrays import Booleans, Ephemeris, Floats, Series, make_series
-from ..engine.noise import NoiseMeter
-from ..variability.detrending import Detrending, StarModels, model_star
-from ..variability.lines import steady_part, strong_wave
-from ..variability.model import Masks, StarModel
+from ..engine.noise import NoiseMeter, robust_scatter
+from ..inference.likelihood import Likelihood
+from ..noise.detrending import Detrending, train_star
+from ..noise.lines import steady_part, wave_basis
+from ..noise.outliers import STRONG
+from ..noise.star import Masks, TrainedStar
+from ..periodogram.ranked_scan import Searched
+from ..signals.dips import MODEL_ERROR, KnownDip
+
+_DARKEST = 0.05  # of the star's light; keeps ratios finite
 
 
 class TooFewPoints(ValueError):
@@ -19,62 +26,88 @@ class TooFewPoints(ValueError):
 
 
 class Cleaning(NamedTuple):
-    """All that decides the model of the star, which is therefore never stored."""
+    """All that decides the noise model, which is therefore never stored."""
 
     detrending: Detrending
-    hidden: tuple[Ephemeris, ...] = ()  # masked; a range of time is a single event
+    masked: tuple[Ephemeris, ...] = ()  # a range of time is a single event
+    subtracted: tuple[KnownDip, ...] = ()
     clip_flares: bool = True
     clip_drops: bool = True  # sudden ones with a slow recovery, unless that is the shape searched for
-    limit_dips: bool = False  # on a star with many unrelated ones
-    orbits: tuple[float, ...] = ()  # periods of masked signals whose light varies between eclipses
+    # The rest keep a scan from meeting the same peak again. Fits and comparisons see those points as they are.
+    set_aside: tuple[Ephemeris, ...] = ()
+    clip_dips: bool = False  # on a star with unrelated ones
+    orbits: tuple[float, ...] = ()  # periods of known signals whose light varies between eclipses
+
+    @property
+    def windows(self) -> tuple[Ephemeris, ...]:
+        """All that holds a known signal, or is masked."""
+        return (*self.masked, *(dip.window for dip in self.subtracted), *self.set_aside)
 
 
 def covered(observations: Observations, ephemerides: tuple[Ephemeris, ...]) -> Booleans:
     data = observations.photometry
-    hidden = np.zeros(data.time.size, bool)
+    inside = np.zeros(data.time.size, bool)
     for ephemeris in ephemerides:
-        hidden |= ephemeris.covers(data.time, data.exposure)
-    return hidden
+        inside |= ephemeris.covers(data.time, data.exposure)
+    return inside
 
 
-def star_model(
-    observations: Observations, cleaning: Cleaning, period: float = np.inf, spared: tuple[Ephemeris, ...] = ()
-) -> StarModel:
-    """For testing a period. `spared` events stay in the light curve, but the star is not learnt from them."""
-    detrending = cleaning.detrending
-    essentials = cleaning._replace(detrending=detrending._replace(rhythms=()), orbits=())
-    if detrending.rhythms and not detrending.is_learnt:
-        model = _with_waves(observations, essentials, spared, detrending.rhythms)
-    else:
-        model = _star_models(observations, essentials, spared)(period)
-    _require_points(model.usable)
-    return model
+def trained_star(observations: Observations, cleaning: Cleaning, held_out: tuple[Ephemeris, ...] = ()) -> TrainedStar:
+    """The noise is trained with the known signals subtracted, and without the events in `held_out`."""
+    essentials = Cleaning(cleaning.detrending._replace(rhythms=()), *cleaning[1:5])
+    return _trained(observations, essentials, held_out)
 
 
-@cached_per_owner(2)
-def _star_models(observations: Observations, cleaning: Cleaning, spared: tuple[Ephemeris, ...]) -> StarModels:
-    hidden, flags = covered(observations, cleaning.hidden), (cleaning.clip_flares, cleaning.clip_drops)
-    _require_points(~hidden)
-    masks = Masks(hidden, covered(observations, spared) & ~hidden, *flags, cleaning.limit_dips)
-    return model_star(observations, cleaning.detrending, masks)
+@cached_per_owner(3)
+def _trained(observations: Observations, cleaning: Cleaning, windows: tuple[Ephemeris, ...]) -> TrainedStar:
+    masked = covered(observations, cleaning.masked)
+    _require_points(~masked)
+    # Where a model's error outweighs the noise, training must not see what the model leaves.
+    windows += tuple(dip.window for dip in cleaning.subtracted if MODEL_ERROR * dip.depth > _white_noise(observations))
+    held_out = covered(observations, windows) & ~masked
+    held_out &= np.count_nonzero(~(masked | held_out)) >= FEWEST_POINTS
+    known = covered(observations, tuple(dip.window for dip in cleaning.subtracted))
+    masks = Masks(
+        masked, held_out, _light(observations, cleaning.subtracted), known, cleaning.clip_flares, cleaning.clip_drops
+    )
+    return train_star(observations, cleaning.detrending, masks)
 
 
 @cached_per_owner(1)
-def _with_waves(
-    observations: Observations, cleaning: Cleaning, spared: tuple[Ephemeris, ...], periods: tuple[float, ...]
-) -> StarModel:
-    """A learnt model follows the star's waves by itself; a spline or a constant must be given them."""
-    star, data = _star_models(observations, cleaning, spared)(np.inf), observations.photometry
-    weight, waves = (
-        star.weight * (star.usable & ~star.in_dips & ~covered(observations, spared)) + 1e-300,
-        np.zeros(data.time.size),
-    )
-    for period in periods * 2:  # twice, since a spline takes a part of each wave
-        left = star.limited - waves
-        waves += strong_wave(Series(data.time, left - star.smooth(left), weight, data.exposure), period)
-    return star._replace(
-        limited=star.limited - waves, bridged=np.where(star.in_dips, star.bridged, star.bridged - waves), waves=waves
-    )
+def _white_noise(observations: Observations) -> float:
+    """In half an hour."""
+    data = observations.photometry
+    return robust_scatter(np.diff(data.flux, 4)) / np.sqrt(70 * max(1 / 48 / np.median(data.exposure), 1.0))
+
+
+@cached_per_owner(2)
+def _light(observations: Observations, dips: tuple[KnownDip, ...]) -> Floats:
+    time, exposure = observations.photometry.time, observations.photometry.exposure
+    return np.maximum(1 - sum((dip.dimming(time, exposure) for dip in dips), np.zeros(time.size)), _DARKEST)
+
+
+def likelihood_of(
+    observations: Observations,
+    cleaning: Cleaning,
+    star: TrainedStar,
+    period: float,
+    variance: Floats | float = 0.0,
+    *,
+    for_scan: bool = False,
+) -> Likelihood:
+    """Of further dips, at this period or a longer one. `variance` is what each row has beyond the noise."""
+    time, exposure = observations.photometry.time, observations.photometry.exposure
+    light, variance = _light(observations, cleaning.subtracted), variance + np.zeros(time.size)
+    for dip in cleaning.subtracted:
+        variance += dip.variance(time, exposure, is_folded=for_scan)
+    usable = star.usable & ~covered(observations, cleaning.set_aside if for_scan else ())
+    _require_points(usable)
+    noise = star.noise(period, usable, variance / light**2)
+    _require_points(noise.usable)
+    if cleaning.detrending.rhythms and not cleaning.detrending.is_learnt:  # an autoregression follows waves by itself
+        waves = np.concatenate([wave_basis(time, rhythm) for rhythm in cleaning.detrending.rhythms])
+        noise = noise.marginalize(waves, np.full(len(waves), np.var(star.change[usable])))
+    return Likelihood(time, exposure, 1 - (1 + star.change) / light, np.maximum(1 + star.trend, _DARKEST), noise)
 
 
 def _require_points(usable: Booleans) -> None:
@@ -82,34 +115,44 @@ def _require_points(usable: Booleans) -> None:
         raise TooFewPoints(f"That leaves only {usable.sum()} points; a search needs at least {FEWEST_POINTS}.")
 
 
-def filtered_series(observations: Observations, cleaning: Cleaning, star: StarModel) -> Series:
+def scanned(observations: Observations, cleaning: Cleaning, period: float = np.inf) -> Searched:
     """C⁻¹r, split into weights and residuals such that a transit of typical length keeps its depth.
 
     A template's product with it is the optimal statistic, so the engine folds it like any flat light curve.
     """
-    data, usable = observations.photometry, star.usable
-    remainder = (star.limited - star.smooth(star.limited)) / star.share
-    weight = star.weight * star.share
-    series = make_series(data.time[usable], remainder[usable], weight[usable], data.exposure[usable])
+    star = trained_star(observations, cleaning)
+    likelihood = likelihood_of(observations, cleaning, star, period, for_scan=True)
+    noise, in_dips = likelihood.noise, star.in_dips & likelihood.noise.usable
+    if not in_dips.any() or np.count_nonzero(noise.usable & ~in_dips) < FEWEST_POINTS:
+        series = _series(likelihood, cleaning, likelihood.pull, noise.usable)
+        return Searched(series, series)
+    # The echoes of strong dips would pass for noise all around them.
+    dips = in_dips * (likelihood.dimming + star.trend)
+    of_dips = noise.solve(dips)
+    calm = _series(likelihood, cleaning, likelihood.pull - of_dips, noise.usable & ~in_dips)
+    # Doubtful dips are scaled down to a modest S/N. A planet's add up regardless.
+    run = label(star.doubtful)[0]
+    excess = np.bincount(run, dips * of_dips - in_dips)
+    taken = (run > 0) * (1 - STRONG / np.sqrt(np.maximum(excess, STRONG**2))[run])
+    pull = likelihood.pull - noise.solve(taken * dips) if taken.any() else likelihood.pull
+    series = _series(likelihood, cleaning, pull, noise.usable)
+    return Searched(series, calm)
+
+
+def _series(likelihood: Likelihood, cleaning: Cleaning, pull: Floats, rows: Booleans) -> Series:
+    weight = (likelihood.noise.weight * likelihood.noise.share)[rows]
+    series = make_series(likelihood.time[rows], -pull[rows] / weight, weight, likelihood.exposure[rows])
     if rhythms := cleaning.detrending.rhythms + cleaning.orbits:
         steady = steady_part(series, rhythms, cuts_all=bool(cleaning.detrending.rhythms))
         series = make_series(series.time, steady - series.residual, series.weight, series.exposure)
     return series
 
 
-def noise_series(observations: Observations, cleaning: Cleaning, star: StarModel) -> Series:
-    """The filtered light curve without its strong dips, whose echoes would pass for noise all around them."""
-    calm = star.usable & ~star.in_dips
-    return filtered_series(observations, cleaning, star._replace(limited=star.bridged, usable=calm))
-
-
-def searched_series(observations: Observations, cleaning: Cleaning, period: float = np.inf) -> Series:
-    return filtered_series(observations, cleaning, star_model(observations, cleaning, period))
-
-
 def expected_snr(observations: Observations, cleaning: Cleaning, dimming: Floats, ephemeris: Ephemeris) -> float:
     """That which a search should see of a transit with this dimming at each point, against the star's own noise."""
-    star = star_model(observations, cleaning, ephemeris.period)
-    series, weighted = filtered_series(observations, cleaning, star), star.weight * star.usable * dimming
-    spread = NoiseMeter(series).at(ephemeris.duration).factor * np.sqrt(weighted @ (star.share * dimming))
-    return float(weighted @ (dimming - star.smooth(dimming)) / spread) if spread > 0 else 0.0
+    star = trained_star(observations, cleaning)
+    likelihood = likelihood_of(observations, cleaning, star, ephemeris.period, for_scan=True)
+    noise = likelihood.noise
+    factor = NoiseMeter(_series(likelihood, cleaning, likelihood.pull, noise.usable)).at(ephemeris.duration).factor
+    spread = factor * np.sqrt((noise.weight * noise.share * noise.usable) @ dimming**2)
+    return float(dimming @ noise.solve(dimming) / spread) if spread > 0 else 0.0

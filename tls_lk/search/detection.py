@@ -10,6 +10,7 @@ from ..followup.source_offset import SourceOffset, most_telling, source_offset
 from ..periodogram.period_scan import PeriodScan
 from ..periodogram.settings import Settings
 from ..results.candidate import Candidate
+from ..signals.dips import KnownDip
 from ..vetting.check import BINARY, PLANET, SINGLE, Check, Vetting
 from .cleaning import Cleaning
 
@@ -28,10 +29,10 @@ class Detection:
     key: int  # stays the same through refits, and ties a person's decision and note to it
     candidate: Candidate
     source: EngineRun
-    hidden: tuple[Ephemeris, ...]  # what later passes do not see
+    subtracted: tuple[KnownDip, ...] = ()  # its transit and any secondary eclipse
+    hidden: tuple[Ephemeris, ...] = ()  # what has no model, and is masked instead
     rhythms: tuple[float, ...] = ()  # periods whose harmonics later passes do not see
     secondary: Fit | None = None  # the best dip at another phase, significant or not
-    is_one_of_a_crowd: bool = False  # of like dips that keep no period
     is_by_hand: bool = False  # its period was the user's choice
     fixed: Fixed = None  # by the user
     difference_image: DifferenceImage | None = None  # the most telling of its pixel checks, which the state keeps
@@ -42,6 +43,15 @@ class Detection:
     @property
     def fit(self) -> Fit:
         return self.candidate._fit
+
+    @property
+    def is_signal(self) -> bool:
+        """Whether the light curve has it for transits or eclipses, whatever the other checks made of that."""
+        return bool(self.subtracted) or self.candidate.verdict in (PLANET, BINARY, SINGLE)
+
+    @property
+    def windows(self) -> tuple[Ephemeris, ...]:
+        return (*(dip.window for dip in self.subtracted), *self.hidden)
 
     def with_images(self, images: Sequence[DifferenceImage]) -> "Detection":
         """With one check, from all of these, of where on the pixels it comes from."""

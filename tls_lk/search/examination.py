@@ -1,42 +1,46 @@
-"""From a rough ephemeris to a vetted detection: fit it with its star, vet it, and decide what to mask."""
+"""From a rough ephemeris to a detection: hold out its events, train the noise, and compare its rivals.
 
+If the winner has other events, those are held out too and the comparison is made again, until it has the last word.
+"""
+
+from collections.abc import Callable, Iterator
 from dataclasses import replace
+from functools import partial
 from typing import NamedTuple
 
 import astropy.units as u
 import numpy as np
+from scipy.ndimage import label
 
 from ..data.observations import Observations
-from ..engine.arrays import Ephemeris, Series
-from ..engine.fit import Fit, Fitter, Fixed
-from ..engine.noise import NoiseMeter
-from ..fitting.events import measure_events
-from ..fitting.secondary import OtherPhases, scan_other_phases, weigh_secondary
-from ..fitting.wander import Curve
-from ..periodogram.false_alarm import SIGNIFICANT_BELOW, false_alarm_probability
-from ..periodogram.plan import make_prior
+from ..engine.arrays import Ephemeris, Floats
+from ..engine.fit import Fixed
+from ..inference.comparison import APERIODIC, BINARIES, ORBITS, Hypothesis, Rival, alternatives, likeliest
+from ..inference.likelihood import Likelihood
+from ..noise.outliers import STRONG
+from ..noise.star import TrainedStar
+from ..periodogram.false_alarm import SIGNIFICANT_BELOW
 from ..results.describing import make_candidate
-from ..results.scoring import Surprise, score_and_probability
-from ..variability.model import StarModel
-from ..vetting.check import BINARY, FALSE_ALARM, VARIABILITY
-from ..vetting.checks.red_noise import significance_limit
+from ..signals.dips import MODEL_ERROR, KnownDip, widened
 from ..vetting.evidence import Evidence
 from ..vetting.verdict import vet
-from .cleaning import Cleaning, filtered_series, searched_series, star_model
+from .cleaning import Cleaning, covered, likelihood_of, trained_star
 from .detection import Detection, EngineRun
-from .joint_fit import JointFit, fit_with_star
-from .wandering import divided_out, find_wander, light_of, semi_amplitude, trace_wander
+from .peak import Circumstances, Peak, fit_template
+from .rivals import Rivals
+from .ttvs import semi_amplitude
 
-_SPARED_DURATIONS = 1.6  # room for the fit to lengthen a duration that the search had too short
-_MASKED_DURATIONS = 1.4
-_LONE_FAULT_DURATIONS = 2.0  # or its wings come back as a second false alarm
-_WIDEST_MASK = 0.35  # of the period, so that two eclipses still leave something to search
-_MOST_REFITS = 3
-_SETTLED, _SETTLED_SHARE = 3.0, 0.01  # Δχ² that new times must bring, and as a share of the signal's
-_LONGER = 1.3
-_WAVE_LIKE = 0.18  # of the period; dips this broad that may wander would follow the troughs of any unsteady wave
-_FRACTIONS = (2, 3, 5)
-_SURE_EXTRA_EVENTS = 6.0  # S/N
+_HELD_OUT_DURATIONS = 1.6  # room for the fit to lengthen a duration that the scan had too short
+_MOST_ROUNDS = 8
+_MOST_HELD_OUT = 0.5  # of each cycle; an autoregression cannot be trained on less than the rest
+_MOST_OUTSIDE = 0.03  # of a dip's points, that may lie outside what was held out
+_LEAST_SNR = 5.5  # below which no shape and no TTVs can make a detection of a peak
+_LEAST_SINGLE = -4.0  # the ln evidence from which one event of a peak is worth a look on its own
+_LEAST_PAIR = -20.0  # likewise for a lone event's repeat: about the most that one event can bring
+_DEEPER = 1.02  # than the first, for the second eclipse to take its place
+_SLIGHT_DOUBT = 0.05  # of the noise's variance: it widens the errors by under 3 %
+_DOUBTS = (0.0, 0.1)  # of that which the comparison has about a model
+_SAME_DRIFT = 0.5  # durations over the data, within which two ephemerides are one
 
 
 class Examiner(NamedTuple):
@@ -45,197 +49,214 @@ class Examiner(NamedTuple):
     observations: Observations
     source: EngineRun
     cleaning: Cleaning
-    masked_dips: tuple[float, ...] = ()  # the S/N of lone dips that were false alarms
+    neighbours: tuple[float, ...] = ()  # the periods of the star's other planets
     fixed: Fixed = None
-    companions: tuple[Fit, ...] = ()  # planets whose transits overlap this signal's, and are divided out
+    keeps_period: bool = False  # it is the user's choice
+    binary_period: float = np.inf  # of the star itself, if it is known to be an eclipsing binary
 
 
 class Examined(NamedTuple):
-    joint: JointFit
-    other_phases: OtherPhases
-    star: StarModel  # learnt without it
-    curve: Curve | None = None  # through its events' times, if they keep no strict period
+    rivals: Rivals
+    listed: list[Rival]
+    winner: Rival
+    trusting: Callable[[], Iterator[Likelihood]]
+
+    @property
+    def peak(self) -> Peak:
+        return self.rivals.peak
 
 
-def widened(ephemeris: Ephemeris, durations: float) -> Ephemeris:
-    widest = max(_WIDEST_MASK * ephemeris.period, ephemeris.duration)
-    return ephemeris._replace(duration=min(durations * ephemeris.duration, widest))
-
-
-def refit(examiner: Examiner, start: Ephemeris) -> Examined:
-    """Learn the star without the signal and fit both; again if the signal proves longer, or has a second eclipse."""
-    observations, cleaning = examiner.observations, examiner.cleaning._replace(limit_dips=False)
-    second: Ephemeris | None = None
-    for _ in range(_MOST_REFITS):
-        spared = tuple(widened(eclipse, _SPARED_DURATIONS) for eclipse in (start, second) if eclipse)
-        others = tuple(widened(planet.ephemeris, _SPARED_DURATIONS) for planet in examiner.companions)
-        star = star_model(observations, cleaning, start.period, spared + others)
-        star = divided_out(observations.photometry, star, examiner.companions)
-        joint = fit_with_star(observations.photometry, star, examiner.source.settings, start, second, examiner.fixed)
-        measurement, fit = joint.measurement, joint.measurement.fit
-        other = scan_other_phases(measurement.filtered, fit)
-        sigma, threshold = weigh_secondary(other, fit.ephemeris, measurement.red_factor)
-        is_clear = other.secondary is not None and sigma > threshold
-        if fit.gain <= 0 or (fit.ephemeris.duration < 0.95 * spared[0].duration and (second or not is_clear)):
-            break
-        start = fit.ephemeris
-        second = other.secondary.ephemeris if other.secondary and is_clear else None
-    return Examined(joint, other, star)
-
-
-def best_scoring(examiner: Examiner, start: Ephemeris) -> Examined:
-    """As `refit`. A weak signal with few points to an event has optima of like χ² at several durations.
-
-    The search favours the short ones, as the star's model takes least from them. Where it matters, a longer is tried.
-    """
-
-    def surprise_of(examined: Examined) -> Surprise:
-        return score_and_probability(examined.joint.measurement, examiner.source.scan, examiner.source.settings)
-
-    first = refit(examiner, start)
-    surprise, events = surprise_of(first), int(first.joint.measurement.events.observed.sum())
-    if not significance_limit(events) <= surprise.probability < SIGNIFICANT_BELOW:
-        return first
-    longer = refit(examiner, widened(start, _LONGER))
-    return longer if surprise_of(longer).score > surprise.score else first
-
-
-def with_timing(examiner: Examiner, examined: Examined) -> Examined:
-    """Test a strict fit for timing variations, and follow them if they are clear."""
-    measurement, observations = examined.joint.measurement, examiner.observations
-    fit, template = measurement.fit, examiner.source.settings.template._shape
-    if examiner.fixed or fit.gain <= 0 or measurement.events.observed.sum() < 3:
-        return examined
-    if fit.ephemeris.duration > _WAVE_LIKE * fit.ephemeris.period:
-        return examined
-    light = light_of(observations.photometry, examined.star)
-    filtered = filtered_series(observations, examiner.cleaning, examined.star)
-    timing = find_wander(light, filtered, fit, template, np.sqrt(fit.gain) / measurement.noise.factor)
-    return (timing and timing.log_odds > 0 and follow(examiner, timing.ephemeris, fit)) or examined
-
-
-def follow(examiner: Examiner, start: Ephemeris, strict: Fit | None) -> Examined | None:
-    """Fit the shape to the times and the times to the shape. None unless that clearly beats a strict period."""
-    examined = refit(examiner, start)
-    for _ in range(_MOST_REFITS):
-        fit, light = examined.joint.measurement.fit, light_of(examiner.observations.photometry, examined.star)
-        timing = trace_wander(light, fit.shape, fit.ephemeris, strict)
-        if timing is None or not timing.is_clear:
-            return None
-        gained = light.gain(fit.shape, timing.ephemeris) - light.gain(fit.shape, fit.ephemeris)
-        if gained > _SETTLED:
-            examined = refit(examiner, timing.ephemeris._replace(duration=fit.ephemeris.duration))
-        if gained < max(_SETTLED, _SETTLED_SHARE * fit.gain):
-            break
-    assert timing is not None
-    return examined._replace(curve=timing.curve)
-
-
-def follow_chain(examiner: Examiner, chain: Ephemeris) -> Examined | None:
-    """A chain's own times are partly the noise's choice, so a curve is drawn through them first."""
-    observations, cleaning = examiner.observations, examiner.cleaning._replace(limit_dips=False)
-    star = star_model(observations, cleaning, chain.period, (widened(chain, _SPARED_DURATIONS),))
-    light, shape = light_of(observations.photometry, star), examiner.source.settings.template._shape
-    timing = trace_wander(light, shape, chain, None)
-    return timing and follow(examiner, timing.ephemeris, None)
-
-
-def examine_again(examiner: Examiner, old: Fit) -> Examined:
-    """As `with_timing` of `refit`, from a fit that may follow timing variations already."""
-    if old.ephemeris.wander is None:
-        return with_timing(examiner, refit(examiner, old.ephemeris))
-    steady = old.ephemeris._replace(wander=None)
-    followed = follow(examiner, old.ephemeris, old._replace(ephemeris=steady))
-    return followed or with_timing(examiner, refit(examiner, steady))
-
-
-def true_fraction(examiner: Examiner, examined: Examined) -> Ephemeris | None:
-    """A whole fraction of the period whose extra events are as deep as the others.
-
-    The search can miss it if it lies below the grid, or if the model had taken the extra events for the star.
-    """
-    source, measurement = examiner.source, examined.joint.measurement
-    ephemeris, shape = measurement.fit.ephemeris, measurement.template_fit.shape
-    shortest = source.settings.minimum_period or (0.0 if source.settings.period is None else source.scan.grid.period[0])
-    for parts in _FRACTIONS if np.isfinite(ephemeris.period) else ():
-        trial = ephemeris._replace(period=ephemeris.period / parts)
-        if trial.period < max(shortest, 4 * trial.duration):
-            break
-        series = searched_series(examiner.observations, examiner.cleaning, trial.period)
-        fit = Fitter(series).at(shape, trial)
-        events, noise = measure_events(series, fit), NoiseMeter(series).at(trial.duration).factor
-        (old, old_error), (new, new_error) = (events.mean_depth((events.number % parts == 0) == own) for own in (1, 0))
-        if new < 0.5 * old or new < 0.5 * _SURE_EXTRA_EVENTS * noise * new_error:
+def examine(
+    examiner: Examiner, start: Ephemeris, held_out: tuple[Ephemeris, ...] = (), star: TrainedStar | None = None
+) -> Examined:
+    """`star` is one that was trained with the dips in `held_out` subtracted, for as long as those stand."""
+    observations, cleaning, settings = examiner.observations, examiner.cleaning, examiner.source.settings
+    held_out = held_out or (widened(start, _HELD_OUT_DURATIONS),)
+    tried: list[Ephemeris] = []
+    left: list[tuple[Examined, list[Rival]]] = []  # significant periods, each with the rivals that stay on it
+    may_swap, star_wins = not examiner.keeps_period, 0
+    for rounds_left in reversed(range(_MOST_ROUNDS)):
+        if not (star and rounds_left == _MOST_ROUNDS - 1 and _keeps_events(observations, star, held_out)):
+            star = trained_star(observations, cleaning, held_out)
+        variance = _model_variance(observations, cleaning, star, held_out)
+        likelihood = likelihood_of(observations, cleaning, star, start.period, variance)
+        inside = covered(observations, held_out[:1]) & star.usable
+        nearest = likelihood.fit(settings.template._shape, start, (start.duration, start.duration), examiner.fixed)
+        if (wild := likelihood.outlier_variance(nearest, inside)).any():
+            likelihood = likelihood_of(observations, cleaning, star, start.period, variance + wild)
+        is_seen = (covered(observations, (start,)) & likelihood.noise.usable).any()
+        template_fit = fit_template(likelihood, start, settings, examiner.fixed) if is_seen else nearest
+        start = template_fit.ephemeris
+        if rounds_left > 2 and template_fit.gain > 0 and not _is_held_out(observations, start, held_out):
+            held_out = (widened(start, _HELD_OUT_DURATIONS), *held_out[1:])
             continue
-        closer = refit(examiner, trial).joint.measurement
-        is_old = np.abs(ephemeris.offset(closer.events.centre)) < trial.period / 2
-        (old, old_error), (new, new_error) = (closer.events.mean_depth(is_old == own) for own in (1, 0))
-        doubt = 3 * closer.red_factor * np.hypot(old_error, new_error) + 0.03 * old
-        # A star's model that had learnt the extra events spoils the longer period's fit, whatever their depth.
-        is_better = abs(new - old) < doubt or closer.fit.gain > parts * measurement.fit.gain
-        if new > _SURE_EXTRA_EVENTS * closer.red_factor * new_error and is_better:
-            return closer.fit.ephemeris
-    return None
+        given = Circumstances(
+            observations,
+            settings,
+            star.glitch_counts,
+            examiner.fixed,
+            0.0 if examiner.keeps_period or start.wander else _LEAST_SNR,
+            examiner.binary_period,
+        )
+        peak = Peak.fitted(likelihood, template_fit, held_out[1] if held_out[1:] else None, given)
+        rivals = Rivals(peak, cleaning, examiner.source.scan, examiner.neighbours)
+        listed = list(rivals)
+        still_open = [rival for rival in listed if _is_open(rival, examiner, peak, tried if rounds_left else None)]
+        winner = likeliest(still_open)
+        trusting = partial(_trusting, observations, cleaning, star, start.period, variance, wild)
+        # The star can be weighed only against the best orbit, once that is fitted.
+        lead = likeliest([rival for rival in still_open if rival.hypothesis is not Hypothesis.STAR])
+        moves = lead.start is not None and not examiner.keeps_period and rounds_left > 0
+        if moves and peak.is_periodic and rivals.detectability.probability < SIGNIFICANT_BELOW:
+            staying = [rival for rival in still_open if rival.start is None or rival.hypothesis in APERIODIC]
+            left.append((Examined(rivals, listed, likeliest(staying), trusting), staying))
+        is_single = any(
+            rival.hypothesis is Hypothesis.SINGLE and rival.log_evidence > _LEAST_SINGLE for rival in listed
+        )
+        star_wins = star_wins + 1 if winner.hypothesis is Hypothesis.STAR else 0
+        if (lead.hypothesis in APERIODIC and not (moves and is_single)) or star_wins > 1 + (not moves):
+            break
+        dips = [lead.start if moves and lead.start else peak.ephemeris]
+        if moves and lead.hypothesis is Hypothesis.TWO_PLANETS and lead.second:
+            cleaning = cleaning._replace(subtracted=(*cleaning.subtracted, KnownDip.of(lead.second)))
+        else:
+            tried += [peak.ephemeris] * moves
+            dips += [lead.second.ephemeris] if lead.second else []
+        if (
+            lead.hypothesis in BINARIES
+            and lead.second
+            and not moves
+            and may_swap
+            and lead.second.depth > _DEEPER * peak.fit.depth
+        ):
+            dips, moves, may_swap = dips[::-1], True, False
+        is_too_much = _HELD_OUT_DURATIONS * sum(dip.duration / dip.period for dip in dips) > _MOST_HELD_OUT
+        if not moves and (is_too_much or all(_is_held_out(observations, dip, held_out) for dip in dips)):
+            break
+        start = dips[0] if moves else peak.template_fit.ephemeris
+        held_out = tuple(widened(dip, _HELD_OUT_DURATIONS) for dip in dips)
+    examined = Examined(rivals, listed, winner, trusting)
+    if left and winner.hypothesis in APERIODIC and (peak.is_periodic or winner.hypothesis is not Hypothesis.SINGLE):
+        # Every lead has come to nothing, so the best period that was left for one stands or falls alone.
+        examined, still_open = min(left, key=lambda pair: pair[0].rivals.detectability.probability)
+    if examiner.keeps_period:
+        return examined
+    # What has lost under its own covariance is at best a close second.
+    limit, is_open = examined.winner.log_evidence - 1, {id(rival) for rival in still_open}
+    capped = [
+        rival if id(rival) in is_open else rival._replace(log_evidence=min(rival.log_evidence, limit))
+        for rival in examined.listed
+    ]
+    return examined._replace(listed=capped)
+
+
+def paired(examiner: Examiner, examined: Examined) -> Examined:
+    """The events that a rival adds were in the training, which weakened them. So it gets a comparison of its own.
+
+    That is for a single transit's likeliest repeat, and for the transits that a circumbinary planet has out of step.
+    """
+    peak, winner = examined.peak, examined.winner
+    leads = [rival for rival in examined.listed if rival.start and rival.hypothesis in ORBITS]
+    if winner.hypothesis is Hypothesis.SINGLE and not peak.is_periodic:
+        leads = [rival for rival in leads if rival.log_evidence > _LEAST_PAIR]
+    else:
+        leads = [rival for rival in leads if rival.hypothesis is Hypothesis.TTV_PLANET]
+    if not (leads and (start := likeliest(leads).start)):
+        return examined
+    other = examine(examiner, start)
+    return other if other.winner.hypothesis in ORBITS and other.winner.log_evidence > winner.log_evidence else examined
+
+
+def _keeps_events(observations: Observations, star: TrainedStar, windows: tuple[Ephemeris, ...]) -> bool:
+    """Where the model that was subtracted fits an event badly, training has taken the rest for a flare or a glitch."""
+    inside = covered(observations, windows)
+    return bool(np.count_nonzero(inside & ~star.usable) <= _MOST_OUTSIDE * np.count_nonzero(inside))
+
+
+def _trusting(
+    observations: Observations, cleaning: Cleaning, star: TrainedStar, period: float, variance: Floats, wild: Floats
+) -> Iterator[Likelihood]:
+    """With none of the doubt about the model, and then with a little."""
+    if variance.max() > _SLIGHT_DOUBT * np.median(np.diff(star.change) ** 2):
+        for share in _DOUBTS:
+            doubt = np.where(star.doubtful, 1.0, share) * variance
+            yield likelihood_of(observations, cleaning, star, period, doubt + wild)
+
+
+def _model_variance(
+    observations: Observations, cleaning: Cleaning, star: TrainedStar, windows: tuple[Ephemeris, ...]
+) -> Floats:
+    """No model of a dip is exact, so within one the flux is trusted only to a share of its depth."""
+    variance, is_free = (
+        np.zeros(star.usable.size),
+        star.usable & ~covered(observations, tuple(dip.window for dip in cleaning.subtracted)),
+    )
+    for window in windows:
+        if (drop := (star.trend - star.change)[(inside := covered(observations, (window,))) & is_free]).size:
+            variance[inside] += (MODEL_ERROR * min(np.quantile(drop, 0.9), np.ptp(star.change[star.usable]))) ** 2
+    # Doubtful dips elsewhere are trusted to a modest S/N, or one spike would outweigh a secondary eclipse.
+    run = label(star.doubtful)[0]
+    return np.asarray(variance + (run > 0) * np.bincount(run, (star.trend - star.change) ** 2)[run] / STRONG**2)
+
+
+def _is_held_out(observations: Observations, dip: Ephemeris, held_out: tuple[Ephemeris, ...]) -> bool:
+    inside = covered(observations, (dip,))
+    return bool(np.count_nonzero(inside & ~covered(observations, held_out)) <= _MOST_OUTSIDE * np.count_nonzero(inside))
+
+
+def _is_open(rival: Rival, examiner: Examiner, peak: Peak, tried: list[Ephemeris] | None) -> bool:
+    """Whether it can still win: a fit that has lost under its own covariance is not tried again."""
+    if rival.start is None or rival.hypothesis in APERIODIC:
+        return True
+    if examiner.keeps_period or tried is None:
+        return rival.hypothesis in BINARIES or rival.hypothesis is Hypothesis.TWO_PLANETS
+    span, start = float(np.ptp(peak.likelihood.time)), rival.start
+    return not any(
+        abs(old.period / start.period - 1) * span < _SAME_DRIFT * old.duration
+        and old.covers(start.centre(np.zeros(1, int)))[0]
+        for old in tried
+    )
 
 
 def conclude(examiner: Examiner, examined: Examined, key: int) -> Detection:
-    (joint, other, _, curve), observations, source = examined, examiner.observations, examiner.source
-    measurement, settings = joint.measurement, source.settings
-    surprise = score_and_probability(measurement, source.scan, settings)
-    if curve:
-        surprise = _less_freedom(surprise, curve, measurement.series, source)
+    (rivals, listed, winner, trusting), observations, source = examined, examiner.observations, examiner.source
+    peak, rows = rivals.peak, alternatives(listed)
+    is_signal = winner.hypothesis in ORBITS or (winner.hypothesis is Hypothesis.SINGLE and not peak.is_periodic)
+    if is_signal:  # the comparison doubts every model, but errors should hold only the misfit that there is
+        peak = next(filter(None, map(peak.under, trusting())), peak)
+    measurement, second = peak.measurement, winner.second if winner.start is None else None
     evidence = Evidence(
         measurement,
-        other,
-        surprise.probability,
-        joint.wave_share,
-        joint.star,
-        examiner.masked_dips,
-        joint.points,
+        rows,
+        winner.hypothesis,
+        peak.secondary,
+        second is not None,
+        rivals.detectability.probability,
+        rivals.peak.repeats.jitter,
+        np.flatnonzero(peak.likelihood.noise.usable),
         observations,
-        settings,
+        source.settings,
     )
-    vetting = vet(evidence)
-    secondary = other.secondary.ephemeris if other.secondary and evidence.secondary.is_significant else None
     candidate = make_candidate(
         measurement,
         source.scan,
-        settings,
+        source.settings,
         observations.photometry.clock,
-        surprise,
-        vetting,
-        secondary=secondary,
+        rivals.detectability,
+        vet(evidence),
+        secondary=second and second.ephemeris,
         meta=observations.meta,
+        alternatives=rows,
     )
-    if curve and candidate.period_error is not None:
-        events = measurement.events
-        swing = semi_amplitude(measurement.fit.ephemeris, events.centre[events.observed])
-        period_error = np.hypot(candidate.period_error, curve.slope_error * u.day)
-        candidate = replace(candidate, timing_amplitude=swing * u.day, period_error=period_error)
-    hidden, rhythms = _masks(evidence, vetting.verdict, joint.phase_curve > 0)
-    is_crowded = vetting.verdict == FALSE_ALARM and evidence.is_one_of_a_crowd
-    return Detection(key, candidate, source, hidden, rhythms, other.secondary, is_crowded, fixed=examiner.fixed)
-
-
-def _less_freedom(surprise: Surprise, curve: Curve, series: Series, source: EngineRun) -> Surprise:
-    """Noise, too, scores higher when its events may move."""
-    score, prior = surprise.score - curve.freedom, make_prior(series, source.settings.star)
-    return Surprise(score, false_alarm_probability(series, source.scan.grid, prior, score))
-
-
-def _masks(
-    evidence: Evidence, verdict: str | None, has_phase_curve: bool
-) -> tuple[tuple[Ephemeris, ...], tuple[float, ...]]:
-    """What later passes are not to see of it: its events, and the harmonics of a period."""
-    fit, secondary = evidence.fit, evidence.other_phases.secondary
-    if verdict == VARIABILITY and evidence.is_periodic:  # masking its troughs would leave their flanks to be found next
-        return (), (fit.ephemeris.period,)
-    if verdict in (FALSE_ALARM, VARIABILITY):
-        return (widened(fit.safe_ephemeris, 1.0 if evidence.is_periodic else _LONE_FAULT_DURATIONS),), ()
-    eclipses = [fit.safe_ephemeris, *([secondary.ephemeris] if secondary and evidence.secondary.is_significant else [])]
-    rhythms = (fit.ephemeris.period,) if has_phase_curve or verdict == BINARY else ()
-    return tuple(widened(eclipse, _MASKED_DURATIONS) for eclipse in eclipses), rhythms
-
-
-def examine(examiner: Examiner, start: Ephemeris, key: int) -> Detection:
-    return conclude(examiner, with_timing(examiner, refit(examiner, start)), key)
+    if peak.timing and peak.ephemeris.wander and candidate.period_error is not None:
+        amplitude = semi_amplitude(peak.ephemeris, peak.events.centre)
+        period_error = np.hypot(candidate.period_error, peak.timing.curve.slope_error * u.day)
+        candidate = replace(candidate, timing_amplitude=amplitude * u.day, period_error=period_error)
+    detection = Detection(key, candidate, source, secondary=peak.secondary, fixed=examiner.fixed)
+    if is_signal:
+        has_waves = winner.hypothesis in BINARIES or peak.likelihood is not peak.plain
+        dips = tuple(KnownDip.of(fit) for fit in (peak.fit, second) if fit)
+        return replace(detection, subtracted=dips, rhythms=(peak.ephemeris.period,) * has_waves)
+    if winner.hypothesis is Hypothesis.STAR:  # masking its troughs would leave their flanks to be found next
+        return replace(detection, rhythms=(peak.ephemeris.period,))
+    return replace(detection, hidden=(widened(peak.fit.safe_ephemeris, 1.0 if peak.is_periodic else 2.0),))

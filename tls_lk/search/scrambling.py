@@ -8,10 +8,14 @@ from ..data.cadence import cadence_classes
 from ..data.observations import Observations
 from ..engine.arrays import Floats, Series, make_series
 from ..engine.tasks import Progress
+from ..inference.likelihood import Likelihood
+from ..noise.model import WhiteNoise
 from ..periodogram.ranked_scan import Searched
 from .detection import Detection
-from .passes import best_periodic, run_pass, series_by_period, surprise_of
-from .peaks import best_single
+from .passes import run_pass, series_by_period
+from .peak import Circumstances, Peak
+from .proposals import best_peak, best_single
+from .rivals import Rivals
 from .state import State
 
 _DURATIONS_IN_BLOCK = 8  # long enough to keep the red noise that matters
@@ -51,9 +55,17 @@ def scrambled_scores(
 
         ranked = run_pass(observations, settings, cleaning, threads, report, scrambled_at)
         if candidate.period is None:
-            scores[trial] = surprise_of(best_single(settings, ranked), settings, ranked).score
+            start = best_single(ranked.bands[-1].unclipped, settings, ranked)[0]
+        elif best := best_peak(settings, ranked):
+            start = best.ephemeris
         else:
-            scores[trial] = best_periodic(settings, ranked)[1].score
+            continue
+        time, residual, weight, exposure = ranked.band_at(start.period).unclipped
+        ones = np.ones(time.size)
+        likelihood = Likelihood(time, exposure, residual, ones, WhiteNoise(weight, ones > 0, 0 * ones))
+        fit = likelihood.fit(settings.template._shape, start)
+        peak = Peak(Circumstances(observations, settings, {}), likelihood, likelihood, fit, fit, None, None)
+        scores[trial] = Rivals(peak, cleaning, ranked.scan, ()).detectability.score
     return scores
 
 

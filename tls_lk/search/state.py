@@ -5,9 +5,8 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from ..engine.arrays import Ephemeris
+from ..noise.detrending import Detrending
 from ..periodogram.settings import Settings
-from ..variability.detrending import Detrending
-from ..vetting.check import VARIABILITY
 from .cleaning import Cleaning
 from .detection import Detection, EngineRun
 from .pixel_checks import PixelCheck, checked
@@ -27,8 +26,9 @@ class State:
     stop_reason: str | None = None
     last_pass: EngineRun | None = None  # the one that found nothing more
     steps: tuple[str, ...] = ()  # as lines of Python
-    set_aside: tuple[Ephemeris, ...] = ()  # dips that proved to be the star's own, or nothing; masked, and not listed
     listed: tuple[str, ...] = ()  # the star's objects in the catalogues that were matched, found here or not
+    set_aside: tuple[Ephemeris, ...] = ()  # peaks that proved to be no signal; masked in scans, and not listed
+    clips_dips: bool = False  # in scans, since unrelated ones have made a peak
     pixel_checks: tuple[PixelCheck, ...] = ()  # also of signals that have been removed, which may be found again
 
     def __post_init__(self) -> None:
@@ -41,17 +41,21 @@ class State:
         return replace(self, detections=tuple(changed if old.key == changed.key else old for old in self.detections))
 
     def cleaning(self, without: Detection | None = None) -> Cleaning:
-        """With the user's masks and every detection's, except one."""
+        """With the user's masks and every detection, except one."""
         others = [other for other in self.detections if without is None or other.key != without.key]
-        own = [other for other in others if other.candidate.verdict == VARIABILITY]
-        rhythms = self.detrending.rhythms + tuple(period for other in own for period in other.rhythms)
+        signals, rest = ([other for other in others if other.is_signal is kind] for kind in (True, False))
         known = dict.fromkeys(mask.period for mask in self.masked if np.isfinite(mask.period))
+        dips = [dip for other in signals if not other.is_by_hand for dip in other.subtracted]
+        for other in signals:  # a fit by hand may be of a signal that is there already
+            dips += [dip for dip in other.subtracted if other.is_by_hand and not any(map(dip.repeats, dips))]
         dimming = self.settings.template._shape.dimming
         return Cleaning(
-            self.detrending._replace(rhythms=rhythms),
-            self.masked + self.set_aside + tuple(ephemeris for other in others for ephemeris in other.hidden),
+            self.detrending._replace(rhythms=(*self.detrending.rhythms, *(p for other in rest for p in other.rhythms))),
+            masked=(*self.masked, *(mask for other in signals for mask in other.hidden)),
+            subtracted=tuple(dips),
             clip_flares=bool(dimming.min() > -_FLAT),
             clip_drops=bool(np.abs(dimming - dimming[::-1]).max() < _FLAT),
-            limit_dips=any(other.is_one_of_a_crowd for other in others),
-            orbits=(*known, *(period for other in others if other not in own for period in other.rhythms)),
+            set_aside=(*self.set_aside, *(mask for other in rest for mask in other.hidden)),
+            clip_dips=self.clips_dips,
+            orbits=(*known, *(period for other in signals for period in other.rhythms)),
         )

@@ -6,7 +6,7 @@ import numpy as np
 
 from ..engine.arrays import Ephemeris
 from ..physics.star import Star
-from ..vetting.check import PLANET
+from ..vetting.check import BINARY, PLANET
 from .detection import Detection
 
 
@@ -15,6 +15,12 @@ def planet_periods(detections: tuple[Detection, ...], masked: tuple[Ephemeris, .
     candidates = [detection.candidate for detection in detections]
     certain = [each._fit.ephemeris for each in candidates if each.verdict == PLANET and not each.aliases.size]
     return tuple(sorted({float(each.period) for each in (*masked, *certain) if np.isfinite(each.period)}))
+
+
+def binary_period(detections: tuple[Detection, ...]) -> float:
+    """The shortest of a binary with two eclipses; infinite if there is none."""
+    binaries = (each for each in detections if each.candidate.verdict == BINARY and len(each.subtracted) > 1)
+    return min((each.fit.ephemeris.period for each in binaries), default=np.inf)
 
 
 def in_system(detections: tuple[Detection, ...], masked: tuple[Ephemeris, ...], star: Star) -> tuple[Detection, ...]:

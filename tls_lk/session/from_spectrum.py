@@ -9,12 +9,12 @@ from ..data.cadence import local_exposure
 from ..data.observations import Observations
 from ..data.photometry import Photometry
 from ..engine.arrays import Ephemeris
+from ..noise.detrending import Detrending
 from ..periodogram.period_scan import PeriodScan
 from ..periodogram.settings import Settings, make_template
 from ..physics.template import TEMPLATE_NAMES
 from ..search.detection import EngineRun
 from ..search.state import State
-from ..variability.detrending import Detrending
 from . import steps
 from .script import call, opening_line
 

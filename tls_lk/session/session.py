@@ -20,13 +20,13 @@ from ..data.mission import band_of
 from ..data.observations import Observations
 from ..engine.arrays import Ephemeris
 from ..engine.fit import Fixed
+from ..noise.report import Variability
 from ..periodogram.settings import OPTIONS, changed_settings, make_settings, thread_count
 from ..physics.star import Star
 from ..results.candidate import Candidate
 from ..search.finding import find_next, reexamine
 from ..search.scrambling import scrambled_scores
 from ..search.state import State
-from ..variability.report import Variability
 from ..vetting.check import BINARY, FALSE_ALARM, Check
 from . import steps, views
 from .history import CHANGE_LOCK, History
@@ -179,7 +179,7 @@ class Session:
             while state.stop_reason is None and len(state.detections) < limit:
                 with reporting(progress, f"Signal {len(state.detections) + 1}") as report:
                     state = find_next(self._observations, state, self._new_key(), False, self._thread_count, report)
-            if len(state.detections) > max(known, 1):
+            if len(state.detections) > known:
                 state = reexamine(self._observations, state, progress if callable(progress) else None)
         except BaseException as error:
             if len(state.detections) > known:
@@ -256,14 +256,19 @@ class Session:
         return self._record_fit(call("search.refit", index, **given), state, outcome, index, old.key)
 
     @one_blas_thread
-    def add(self, period: Any, *, transit_time: Any = None, fixed: Fixed = None) -> Candidate:
+    def add(self, period: Any = None, *, transit_time: Any = None, fixed: Fixed = None) -> Candidate:
         """Fit and vet a further candidate near this period, in what all but the false alarms leave.
 
-        ``transit_time`` and ``fixed`` are as for `refit`. It warns if the new candidate duplicates another.
+        Without a period, it fits the single dip at ``transit_time``. Otherwise that and ``fixed`` are as for `refit`.
+        It warns if the new candidate duplicates another.
         """
-        state, days = self._state, positive(period, u.day, "period")
+        if period is None and transit_time is None:
+            raise ValueError("Give a period, or the transit_time of a single dip, or both.")
+        state, days = self._state, np.inf if period is None else positive(period, u.day, "period")
         outcome = steps.add(self._observations, state, self._new_key(), days, transit_time, fixed, self._thread_count)
-        step = call("search.add", period, **_given(transit_time=transit_time, fixed=fixed))
+        step = call(
+            "search.add", *([] if period is None else [period]), **_given(transit_time=transit_time, fixed=fixed)
+        )
         return self._record_fit(step, state, outcome, -1)
 
     def check_pixels(self, index: int, tpf: Any, *, prf: Any = None, target: Any = None) -> Check:
@@ -322,7 +327,13 @@ class Session:
             detrending = steps.choose_detrending(self._observations, settings, detrend)
             options["detrend"] = detrend
         outcome = replace(
-            state, settings=settings, detrending=detrending, set_aside=(), stop_reason=None, last_pass=None
+            state,
+            settings=settings,
+            detrending=detrending,
+            set_aside=(),
+            clips_dips=False,
+            stop_reason=None,
+            last_pass=None,
         )
         self._history.record_outcome(call("search.configure", **options), state, outcome)
 
@@ -391,8 +402,7 @@ class Session:
             cause.search = self  # type: ignore[attr-defined]
             cause.add_note("The signals found so far are kept. After `import sys`, sys.last_value.search has them.")
         try:
-            if count > 1:
-                state = reexamine(self._observations, state, None)
+            state = reexamine(self._observations, state, None)
         finally:
             stopped = replace(state, stop_reason="The search was interrupted; more may be left.")
             self._history.record_outcome(call("search.run", count), start, stopped)

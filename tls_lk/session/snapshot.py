@@ -8,14 +8,14 @@ from ..data.clock import Clock
 from ..data.observations import Observations
 from ..engine.arrays import Booleans
 from ..fitting.folding import Orbit, fold_orbit
+from ..noise.report import Variability
 from ..physics.star import Star
 from ..search.cleaning import covered
 from ..search.detection import Detection
-from ..search.leftovers import duplicated
 from ..search.state import State
-from ..variability.report import Variability
 from ..vetting.check import FALSE_ALARM
 from . import views
+from .duplicates import duplicated
 from .timing import EventTimes, transit_times
 
 
@@ -61,7 +61,7 @@ class Snapshot:
     def rows_for(self, detection: Detection) -> Booleans:
         """The points of the overview that show one detection, without the other signals' events."""
         view = self.overview
-        others = tuple(mask for other in self.detections if other is not detection for mask in other.hidden)
+        others = tuple(mask for other in self.detections if other is not detection for mask in other.windows)
         is_spoilt = view.flares | view.glitches | covered(self.observations, others)
         return ~view.masked & (detection.fit.ephemeris.covers(view.time) | ~is_spoilt)
 

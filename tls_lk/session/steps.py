@@ -14,20 +14,19 @@ from ..data.photometry import FEWEST_POINTS
 from ..engine.arrays import Ephemeris
 from ..engine.fit import Fitter, Fixed
 from ..followup.difference_image import difference_image
+from ..noise.detrending import Detrending
 from ..periodogram.plan import make_grid
 from ..periodogram.settings import Settings
 from ..results.candidate import Candidate
-from ..search.cleaning import covered, searched_series
+from ..search.cleaning import covered, scanned
 from ..search.detection import Detection, EngineRun
-from ..search.examination import Examiner, examine, widened
+from ..search.examination import Examiner, conclude, examine
 from ..search.finding import reexamine
-from ..search.leftovers import lone_false_alarms, seen_from
 from ..search.passes import run_pass
-from ..search.peaks import cell_near
 from ..search.pixel_checks import with_check
+from ..search.proposals import cell_near, dip_near
 from ..search.state import State
-from ..variability.detrending import Detrending
-from ..vetting.check import FALSE_ALARM
+from ..signals.dips import widened
 
 _KNOWN_PLANET_DURATIONS = 1.5
 
@@ -106,7 +105,7 @@ def masked(observations: Observations, state: State, mask: Ephemeris) -> State:
 
 def without(state: State, key: int) -> State:
     detections = tuple(detection for detection in state.detections if detection.key != key)
-    return replace(state, detections=detections, stop_reason=None, last_pass=None)
+    return replace(state, detections=detections, set_aside=(), stop_reason=None, last_pass=None)
 
 
 def refit(
@@ -138,10 +137,8 @@ def refit(
             raise ValueError("A single transit has no period to multiply. Give period= instead.")
         period *= positive(factor, u.dimensionless_unscaled, "factor")
         _check_period(observations, period, ephemeris.duration)
-    dips = lone_false_alarms(other for other in state.detections if other.key != old.key)
-    examiner = Examiner(observations, source, seen_from(state, old, clock), dips, _checked(fixed))
-    start = Ephemeris(period, strongest if epoch is None else epoch, ephemeris.duration)
-    return replace(examine(examiner, start, old.key), is_by_hand=True)
+    examiner = Examiner(observations, source, state.cleaning(without=old), (), _checked(fixed), keeps_period=True)
+    return _by_hand(examiner, Ephemeris(period, strongest if epoch is None else epoch, ephemeris.duration), old.key)
 
 
 def add(
@@ -161,7 +158,7 @@ def add(
 def with_pixels(
     observations: Observations, state: State, detection: Detection, tpf: Any, prf: Any, target: Any
 ) -> State:
-    others = state.cleaning(without=detection).hidden
+    others = state.cleaning(without=detection).windows
     image = difference_image(observations, detection.fit.ephemeris, tpf, others=others, prf=prf, target=target)
     checks = with_check(state.pixel_checks, detection.candidate, image)
     return replace(state, pixel_checks=checks)
@@ -182,15 +179,25 @@ def _examine_near(
     epoch: float | None,
     fixed: Fixed,
 ) -> Detection:
-    _check_period(observations, period, 0.0)
-    # A false alarm may well have been made of this signal's transits.
-    real = tuple(other for other in state.detections if other.candidate.verdict != FALSE_ALARM)
-    cleaning = replace(state, detections=real, set_aside=()).cleaning()
-    series = searched_series(observations, cleaning, period)
-    start = cell_near(series, source.settings, period, epoch, _checked(fixed) in ("period", "both"))
+    cleaning = state.cleaning()._replace(set_aside=(), clip_dips=False)  # they may be this signal's transits
+    series = scanned(observations, cleaning, period).series
+    if np.isfinite(period):
+        _check_period(observations, period, 0.0)
+        start = cell_near(series, source.settings, period, epoch, _checked(fixed) in ("period", "both"))
+    else:
+        assert epoch is not None
+        start = dip_near(series, source.settings, source.scan.grid, epoch, _checked(fixed) is not None)
     if Fitter(series).gain(source.settings.template._shape, start) <= 0:
-        raise ValueError(f"There is no dip at a period of {period:g} d. Try another.")
-    return replace(examine(Examiner(observations, source, cleaning, fixed=fixed), start, key), is_by_hand=True)
+        where = f"a period of {period:g} d" if np.isfinite(period) else "that time"
+        raise ValueError(f"There is no dip at {where}. Try another.")
+    return _by_hand(Examiner(observations, source, cleaning, (), fixed, keeps_period=True), start, key)
+
+
+def _by_hand(examiner: Examiner, start: Ephemeris, key: int) -> Detection:
+    examined = examine(examiner, start)
+    if examined.peak.fit.gain <= 0:
+        raise ValueError("There is no dip there once the star is fitted around it. Try another period or time.")
+    return replace(conclude(examiner, examined, key), is_by_hand=True)
 
 
 def _check_period(observations: Observations, period: float, duration: float) -> None:

@@ -10,18 +10,14 @@ from scipy.special import ndtr
 from ..common.caching import cached_per_owner
 from ..data.observations import Observations
 from ..engine.arrays import Floats, Integers, Wander
-from ..engine.fit import Fit
 from ..fitting.event_times import EventTimer
-from ..search.cleaning import Cleaning, star_model
+from ..search.cleaning import Cleaning, likelihood_of, trained_star
 from ..search.detection import Detection
-from ..search.examination import widened
-from ..search.leftovers import seen_from
-from ..search.pairs import transit_masks
 from ..search.state import State
-from ..search.wandering import divided_out, light_of
-from ..vetting.check import PLANET, SINGLE
+from ..search.ttvs import light_of
+from ..signals.dips import widened
 
-_SPARED_DURATIONS = 2.0
+_HELD_OUT_DURATIONS = 2.0
 _REACH = 1.0  # durations from the fitted time, within which an event is looked for
 _LEAST_SNR = 2.5  # expected of an event; below it, noise within that reach makes a better dip as often as not
 _MISSING_SIGMA = 3.5  # by which an event is too shallow, and at under half the depth, to be the transit
@@ -50,17 +46,8 @@ class EventTimes(NamedTuple):
 
 
 def transit_times(observations: Observations, state: State, detection: Detection) -> EventTimes:
-    """Other planets' transits are divided out rather than masked, so an event that overlaps one keeps its time."""
-    clock = observations.photometry.clock
-    planets = [
-        other
-        for other in state.detections
-        if other.key != detection.key and other.candidate.verdict in (PLANET, SINGLE)
-    ]
-    cleaning = seen_from(state, detection, clock)
-    transits = {mask for other in planets for mask in transit_masks(other)}
-    hidden = tuple(mask for mask in cleaning.hidden if mask not in transits)
-    return _transit_times(observations, cleaning._replace(hidden=hidden, limit_dips=False), tuple(planets), detection)
+    """Other planets' transits are subtracted, so an event that overlaps one keeps its time."""
+    return _transit_times(observations, state.cleaning(without=detection), detection)
 
 
 def times_table(observations: Observations, state: State, detection: Detection) -> QTable:
@@ -82,14 +69,10 @@ def times_table(observations: Observations, state: State, detection: Detection) 
 
 
 @cached_per_owner(32)
-def _transit_times(
-    observations: Observations, cleaning: Cleaning, planets: tuple[Detection, ...], detection: Detection
-) -> EventTimes:
+def _transit_times(observations: Observations, cleaning: Cleaning, detection: Detection) -> EventTimes:
     data, fit, ephemeris = observations.photometry, detection.fit, detection.fit.ephemeris
-    others: list[Fit] = [other.fit for other in planets]
-    spared = tuple(widened(each.ephemeris, _SPARED_DURATIONS) for each in (fit, *others))
-    star = star_model(observations, cleaning, ephemeris.period, spared)
-    light = light_of(data, divided_out(data, star, others))
+    star = trained_star(observations, cleaning, (widened(ephemeris, _HELD_OUT_DURATIONS),))
+    light = light_of(likelihood_of(observations, cleaning, star, ephemeris.period))
     timer, reach = EventTimer(light, fit.shape, ephemeris), min(_REACH * ephemeris.duration, ephemeris.period / 3)
     first = timer.posterior(reach)
     is_sharp = first.variance < (_SHARP * ephemeris.duration) ** 2

@@ -8,20 +8,17 @@ from lightkurve import LightCurve
 from ..common.caching import cached_per_owner
 from ..data.observations import Observations
 from ..engine.arrays import Booleans, Ephemeris, Floats, Series, make_series
-from ..engine.fit import Fit
 from ..fitting.events import Events, measure_events
 from ..fitting.folding import Fold, fold
-from ..search import cleaning as cleaned
-from ..search.cleaning import Cleaning, covered, star_model
+from ..noise.autoregressive import TYPICAL_DURATION
+from ..noise.detrending import Detrending, spline_window
+from ..noise.lines import steady_part
+from ..noise.report import Variability, describe_star
+from ..noise.star import segment_levels
+from ..search.cleaning import Cleaning, TooFewPoints, covered, likelihood_of, scanned, trained_star
 from ..search.detection import Detection, EngineRun
-from ..search.leftovers import seen_from
 from ..search.state import State
-from ..variability.detrending import Detrending, spline_window
-from ..variability.levels import stretch_levels
-from ..variability.lines import steady_part
-from ..variability.report import Variability, describe_star
-from ..variability.season import TYPICAL_DURATION
-from ..vetting.check import PLANET, SINGLE
+from ..signals.dips import KnownDip
 
 _DARKEST = 1e-3  # of the usual light; keeps ratios finite
 _NEW_LEVEL_AFTER = 5.0  # days without data, after which another file may have begun
@@ -55,8 +52,12 @@ def overview(observations: Observations, state: State) -> Overview:
 
 
 def close_up(observations: Observations, state: State, detection: Detection) -> CloseUp:
-    others = seen_from(state, detection, observations.photometry.clock).hidden[len(state.masked) :]
-    return _close_up(observations, (state.cleaning(), state.masked, state.detections), others, detection)
+    masked = tuple(
+        mask for other in state.detections if other.key != detection.key and other.is_signal for mask in other.hidden
+    )
+    dips = (dip for other in state.detections if other.key != detection.key for dip in other.subtracted)
+    others = tuple(dip for dip in dips if not any(map(dip.repeats, detection.subtracted)))
+    return _close_up(observations, (state.cleaning(), state.masked, state.detections), masked, others, detection)
 
 
 def window(observations: Observations, state: State) -> float | None:
@@ -69,7 +70,7 @@ def variability(observations: Observations, state: State) -> Variability:
 
 
 def searched_series(observations: Observations, source: EngineRun) -> Series:
-    return cleaned.searched_series(observations, source.cleaning)
+    return scanned(observations, source.cleaning).series
 
 
 def light_curve(observations: Observations, state: State) -> LightCurve:
@@ -91,40 +92,29 @@ def light_curve(observations: Observations, state: State) -> LightCurve:
 def _overview(
     observations: Observations, cleaning: Cleaning, masked: tuple[Ephemeris, ...], detections: tuple[Detection, ...]
 ) -> Overview:
-    """The star is followed through a planet's transits, whose model is known, and bridged across all else."""
+    """The star is followed through a known signal's dips as far as their model holds, and inpainted across masks."""
     data, detrending = observations.photometry, cleaning.detrending
-    planets = [detection.fit for detection in detections if detection.candidate.verdict in (PLANET, SINGLE)]
-    spared = tuple(mask for mask in cleaning.hidden[len(masked) :] if _is_transit_of(mask, planets))
-    hidden = tuple(mask for mask in cleaning.hidden if mask not in spared)
-    cleaning = cleaning._replace(limit_dips=False)
     try:
-        star = star_model(observations, cleaning._replace(hidden=hidden), spared=spared)
-    except cleaned.TooFewPoints:
-        star = star_model(observations, cleaning._replace(hidden=(), clip_flares=False))
-    trend, window = np.ones(data.time.size), spline_window(observations, detrending)
-    light = np.prod([trend, *(1 - fit.dimming(data.time, data.exposure) for fit in planets)], axis=0)
-    change = (1 + star.limited) / np.maximum(light, _DARKEST) - 1
-    own = star.smooth(change) if detrending.is_active else np.zeros(trend.size)
+        star = trained_star(observations, cleaning)
+        likelihood = likelihood_of(observations, cleaning, star, np.inf, for_scan=True)
+    except TooFewPoints:
+        star = trained_star(observations, cleaning := Cleaning(detrending, clip_flares=False))
+        likelihood = likelihood_of(observations, cleaning, star, np.inf)
+    noise, change, window = likelihood.noise, -likelihood.dimming, spline_window(observations, detrending)
+    own = noise.predict(change) if detrending.is_active or detrending.rhythms else np.zeros(change.size)
     if rhythms := detrending.rhythms + cleaning.orbits * detrending.is_active:
-        used = star.usable
-        left = make_series(data.time[used], (change - own)[used], star.weight[used], data.exposure[used])
-        steady = steady_part(left, rhythms, cuts_all=bool(detrending.rhythms))
-        own[used] -= steady
-    trend = star.level * np.maximum(1 + own + star.waves, _DARKEST)
+        used = noise.usable
+        left = make_series(
+            data.time[used], (change - own)[used], (noise.weight * noise.share)[used], data.exposure[used]
+        )
+        own[used] -= steady_part(left, rhythms, cuts_all=bool(detrending.rhythms))
+    trend = star.level * np.maximum(1 + own, _DARKEST)
     if detrending.is_learnt and window is None:
         # A running mean of this length would take as much from a typical transit.
-        window = TYPICAL_DURATION / max(1 - float(np.median(star.share)), TYPICAL_DURATION / np.ptp(data.time))
-    weight = star.weight * (trend / star.level) ** 2
+        window = TYPICAL_DURATION / max(1 - float(np.median(noise.share)), TYPICAL_DURATION / np.ptp(data.time))
+    weight = noise.weight * (trend / star.level) ** 2
     return Overview(
         data.time, data.flux, trend, weight, star.flares, covered(observations, masked), star.glitches, window
-    )
-
-
-def _is_transit_of(mask: Ephemeris, planets: list[Fit]) -> bool:
-    return any(
-        np.isclose(mask.period, fit.ephemeris.period, rtol=1e-3)
-        and fit.ephemeris.covers(mask.centre(np.zeros(1, int)))[0]
-        for fit in planets
     )
 
 
@@ -141,11 +131,11 @@ def _variability(
     view = _overview(observations, learnt, masked, detections)
     kept = ~(view.flares | view.glitches | view.masked)
     change = (
-        view.trend / stretch_levels(view.trend, np.cumsum(np.diff(view.time, prepend=view.time[0]) > _NEW_LEVEL_AFTER))
+        view.trend / segment_levels(view.trend, np.cumsum(np.diff(view.time, prepend=view.time[0]) > _NEW_LEVEL_AFTER))
         - 1
     )
     # A phase curve is the companion's doing.
-    orbits = [detection.fit.ephemeris.period for detection in detections if detection.rhythms and detection.hidden]
+    orbits = [detection.fit.ephemeris.period for detection in detections if detection.rhythms and detection.is_signal]
     return describe_star(
         Series(view.time[kept], change[kept], view.weight[kept], observations.photometry.exposure[kept]),
         orbits,
@@ -154,12 +144,19 @@ def _variability(
 
 
 @cached_per_owner(32)
-def _close_up(observations: Observations, whole: tuple, others: tuple[Ephemeris, ...], detection: Detection) -> CloseUp:
+def _close_up(
+    observations: Observations,
+    whole: tuple,
+    masked: tuple[Ephemeris, ...],
+    others: tuple[KnownDip, ...],
+    detection: Detection,
+) -> CloseUp:
     view, fit = _overview(observations, *whole), detection.fit
     exposure = observations.photometry.exposure
-    kept = ~(view.flares | view.glitches | view.masked | covered(observations, others))
+    kept = ~(view.flares | view.glitches | view.masked | covered(observations, masked))
     kept = kept if kept.any() else ~kept
-    series = Series(view.time[kept], 1 - view.flux[kept] / view.trend[kept], view.weight[kept], exposure[kept])
+    dimming = 1 - view.flux / view.trend - sum(dip.dimming(view.time, exposure) for dip in others)
+    series = Series(view.time[kept], dimming[kept], view.weight[kept], exposure[kept])
     if view.window is None:
         series = series._replace(residual=series.residual - np.average(series.residual, weights=series.weight))
     else:  # the trend is already the level outside transits

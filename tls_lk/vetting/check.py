@@ -3,11 +3,22 @@
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from ..inference.comparison import BINARIES, PLANETS, Hypothesis
+
 PLANET = "planet candidate"
 BINARY = "eclipsing binary"
 SINGLE = "single transit"
 VARIABILITY = "stellar variability"
 FALSE_ALARM = "false alarm"
+
+
+def verdict_of(hypothesis: Hypothesis, is_periodic: bool) -> str:
+    """`is_periodic` is the fit's: a period is false if only one of its events is real."""
+    if hypothesis in PLANETS | BINARIES:
+        return PLANET if hypothesis in PLANETS else BINARY
+    if hypothesis is Hypothesis.SINGLE and not is_periodic:
+        return SINGLE
+    return VARIABILITY if hypothesis is Hypothesis.STAR else FALSE_ALARM
 
 
 @dataclass(frozen=True)
@@ -41,6 +52,7 @@ class Outcome(NamedTuple):
     passed: bool
     message: str
     meaning: str | None  # the verdict that a failure argues for; None for a caution
+    decides: bool = False  # whether a failure gives that verdict: only if the check knows more than the flux
 
     def named(self, name: str) -> Check:
         return Check(name, float(self.value), float(self.threshold), bool(self.passed), self.message)

@@ -4,50 +4,42 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from scipy.signal import find_peaks
 
 from ..data.observations import Observations
 from ..data.stretches import is_sparse
-from ..engine.arrays import Booleans, Ephemeris, Floats, Integers, Series
+from ..engine.arrays import Booleans, Ephemeris, Integers
 from ..engine.boxes import BoxFilter
 from ..engine.fit import Fit
-from ..engine.noise import NoiseMeter
 from ..fitting.events import Events
 from ..fitting.measurement import Measurement
-from ..fitting.secondary import OtherPhases, Secondary, weigh_secondary
+from ..inference.comparison import Alternative, Hypothesis, probability_of
 from ..periodogram.settings import Settings
-from ..physics.star import is_known
+from .check import Outcome
 
-STRONG_EVENT = 10.0  # S/N from which one event can vouch for another by its depth and duration
-SURELY_REAL = 15.0  # S/N that no periodic signal of the star's own reached, once it passed the other checks
-FEW_EVENTS = 3  # some period joins any two dips, and among many it easily joins three
-RIVALS_OF_A_SINGLE = 2  # like dips that discredit a lone one; one does if that is not a strong event
-CROWD = 5  # like dips, among which a few events in step mean nothing
-_SMALL_CROWD = 3  # like dips beside a false alarm, from which the search stops trying them one by one
-LEAST_RIVAL, _RIVAL_SHARE = 4.5, 0.4  # a like dip's S/N, and its share of a typical event's
-_SMALLEST_RED_DWARF = 0.08  # solar radii
+STRONG_EVENT = 10.0  # S/N
 _COVERED = 0.4  # of the usual filling of a window, for it to count as observed
-_STRONG_WAVE = 60.0  # Δχ² of a sine wave against white noise: beyond chance at any frequency
-
-
-def rival_dips(snr: Floats, own: float, masked: tuple[float, ...] = ()) -> Floats:
-    """Of an S/N along the light curve, the peaks that are not much weaker than `own`; and those `masked` before."""
-    least = max(_RIVAL_SHARE * own, LEAST_RIVAL)
-    dips = np.append(snr[find_peaks(snr, prominence=0.7 * least)[0]], masked)
-    return np.asarray(dips[dips > least])
 
 
 @dataclass(frozen=True, eq=False)
 class Evidence:
     measurement: Measurement
-    other_phases: OtherPhases
+    alternatives: tuple[Alternative, ...]
+    winner: Hypothesis
+    secondary: Fit | None  # the best dip at another phase
+    has_secondary: bool  # whether the winner has that for an eclipse
     probability: float  # of a false alarm
-    wave_share: float  # the Δχ² of a sine wave, over the transit's
-    star: Series  # the change in its own light, as residuals
-    masked_dips: tuple[float, ...]  # the S/N of lone dips that were false alarms
+    jitter: float  # the scatter of the events' depths beyond the noise, as a share of the depth
     points: Integers  # the rows of the photometry that the measurement holds
     observations: Observations
     settings: Settings
+
+    def against(self, hypotheses: set[Hypothesis], passed: str, failed: str, meaning: str) -> Outcome:
+        """A check that reads the comparison: it fails if one of these won."""
+        is_winner = self.winner in hypotheses
+        share = probability_of(self.alternatives, hypotheses)
+        others = [row.probability for row in self.alternatives if row.hypothesis not in hypotheses]
+        limit = min(0.5, share) if is_winner else max(0.5, share, *others[:1])
+        return Outcome(share, limit, not is_winner, failed if is_winner else passed, meaning)
 
     @property
     def fit(self) -> Fit:
@@ -77,31 +69,6 @@ class Evidence:
     def snr(self) -> float:
         """Against the noise at this duration."""
         return self.snr_of(self.events.observed)
-
-    @property
-    def is_white_dwarf(self) -> bool:
-        """A planet can be many times the size of such a star, so neither a V nor a long eclipse speaks against it."""
-        return is_known(self.settings.star) and self.settings.star.radius < _SMALLEST_RED_DWARF
-
-    @property
-    def is_a_strong_wave(self) -> bool:
-        return self.wave_share > 1 and self.wave_share * self.measurement.template_fit.gain > _STRONG_WAVE
-
-    @cached_property
-    def secondary(self) -> Secondary:
-        return weigh_secondary(self.other_phases, self.ephemeris, self.red_factor)
-
-    @cached_property
-    def rivals(self) -> Floats:
-        """The S/N of the light curve's other dips that are not much weaker than these events."""
-        noise, observed = self.measurement.noise.factor, self.events.observed
-        snr = self.fit.shape.sign * NoiseMeter(self.measurement.filtered).deviations(self.ephemeris.duration) / noise
-        own = float(np.median(self.events.snr[observed])) / noise if observed.any() else 0.0
-        return rival_dips(snr, own, self.masked_dips)
-
-    @property
-    def is_one_of_a_crowd(self) -> bool:
-        return self.event_count <= FEW_EVENTS and self.rivals.size >= _SMALL_CROWD
 
     @cached_property
     def flanked(self) -> Booleans:

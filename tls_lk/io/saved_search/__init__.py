@@ -9,7 +9,10 @@ from ..atomic import as_path
 from ..replacing import write_file
 from ..table import candidate_table
 from . import container
-from .record import build, encode, parse
+from .record import encode, parse
+from .restoring import restored
+from .saving import saved
+from .soundness import validated
 from .upgrades import upgraded
 
 SAVED_SEARCH = "saved search"
@@ -35,7 +38,9 @@ def write_search(
 
 
 def search_bytes(snapshot: Snapshot, *, compress: bool = False) -> bytes:
-    return container.pack(*encode(snapshot), candidate_table(snapshot), compress)
+    text, tables = encode(saved(snapshot))
+    restored(validated(parse(text, tables)))  # so that no file is written that could not be read
+    return container.pack(text, tables, candidate_table(snapshot), compress)
 
 
 def read_snapshot(path: str | os.PathLike[str]) -> Snapshot:
@@ -53,7 +58,7 @@ def read_snapshot(path: str | os.PathLike[str]) -> Snapshot:
         )
     try:
         text, tables = container.read(source)
-        return build(upgraded(parse(text, tables), tables, version))
+        return restored(validated(upgraded(parse(text, tables), tables, version)))
     except (ValueError, TypeError, LookupError, AttributeError, RecursionError, OverflowError) as error:
         cause = f"it lacks {error}" if isinstance(error, KeyError) else str(error).rstrip(".")
         raise ValueError(f"{path} is damaged: {cause}. Restore it from a copy, or run the search again.") from error

@@ -1,52 +1,31 @@
-"""Between a snapshot and the JSON and tables of a saved file.
+"""Between the schema and the JSON and tables of a saved file."""
 
-The record has no declaration of its own: it is the dataclasses and named tuples that a `Snapshot` holds, by field
-name. So a new field needs only a type and a default, and a renamed or removed one a line in `upgrades`.
-"""
-
-import dataclasses
 import hashlib
 import json
-from collections.abc import Mapping
-from functools import cache, partial
+from functools import partial
 from typing import Any
 
 import astropy.units as u
 import numpy as np
 from astropy.time import Time
-from pydantic import ConfigDict, TypeAdapter, ValidationError
 
-from ...session.snapshot import Snapshot
 from .container import Tables
-from .soundness import check_soundness
+from .schema import Part, Search
+
+Record = dict[str, Any]  # a part of the schema, or of an older format, before it is checked
 
 _LONGEST_INLINE = 32  # an extension takes 5,760 bytes at the least
 
 
-def encode(snapshot: Snapshot) -> tuple[bytes, Tables]:
+def encode(search: Search) -> tuple[bytes, Tables]:
     encoder = _Encoder()
-    text = json.dumps(encoder.plain(snapshot), separators=(",", ":")).encode("ascii")
-    build(parse(text, encoder.tables))  # so that no file is written that could not be read
+    text = json.dumps(encoder.plain(search), separators=(",", ":")).encode("ascii")
     return text, encoder.tables
 
 
 def parse(text: bytes, tables: Tables) -> Any:
     """Dictionaries and lists, with arrays, times and quantities in their places."""
     return json.loads(text, object_hook=partial(_revived, tables))
-
-
-def build(record: Any) -> Snapshot:
-    """A ValueError names whatever does not fit the declarations."""
-    try:
-        (snapshot,) = _adapter().validate_python([record])
-    except ValidationError as error:
-        first = error.errors()[0]
-        where = ".".join(map(str, first["loc"][1:])) or "its record"
-        if first["type"] in ("unexpected_keyword_argument", "extra_forbidden"):
-            raise ValueError(f"it has the unknown field {where}, unless a newer tls_lk wrote it") from error
-        raise ValueError(f"{where} is wrong ({first['msg']})") from error
-    _check_all(snapshot)
-    return snapshot
 
 
 def unit_named(text: str) -> u.UnitBase:
@@ -59,25 +38,6 @@ def time_from(jd1: Any, jd2: Any, format: str, scale: str) -> Time:
     time = Time(jd1, jd2, format="jd", scale=scale)
     time.format = format
     return time
-
-
-@cache
-def _adapter() -> TypeAdapter[tuple[Snapshot]]:
-    # pydantic takes a config for a tuple, and hands it down, but none for a dataclass.
-    return TypeAdapter(tuple[Snapshot], config=ConfigDict(arbitrary_types_allowed=True, extra="forbid"))
-
-
-def _fields_of(value: Any) -> Mapping[Any, Any] | None:
-    if dataclasses.is_dataclass(value):
-        return {field.name: getattr(value, field.name) for field in dataclasses.fields(value) if field.init}
-    return value._asdict() if hasattr(value, "_asdict") else value if isinstance(value, Mapping) else None
-
-
-def _check_all(value: Any) -> None:
-    check_soundness(value)
-    fields = _fields_of(value)
-    for part in fields.values() if fields else value if isinstance(value, tuple) else ():
-        _check_all(part)
 
 
 class _Encoder:
@@ -102,9 +62,9 @@ class _Encoder:
             if len(value) <= _LONGEST_INLINE:
                 return {"$array": value.tolist(), "dtype": value.dtype.name}
             return {"$column": self._place(value, name, owner, extensions), "dtype": value.dtype.name}
-        if (fields := _fields_of(value)) is not None:
-            owner, extensions = name if isinstance(value, Mapping) else type(value).__name__, {}
-            return {key: self.plain(field, str(key), owner, extensions) for key, field in fields.items()}
+        if isinstance(value, Part | dict):
+            owner, extensions = name if isinstance(value, dict) else type(value).__name__, {}
+            return {key: self.plain(field, str(key), owner, extensions) for key, field in dict(value).items()}
         if isinstance(value, tuple | list):
             return [part(item, f"{name}_{at}") for at, item in enumerate(value)]
         return value.item() if isinstance(value, np.generic | np.ndarray) else value
@@ -113,7 +73,7 @@ class _Encoder:
         key = (array.dtype.name, array.shape, hashlib.sha256(array.tobytes()).digest())
         if key not in self._places:
             extension = extensions.setdefault(len(array), f"{owner.upper()}_{len(self.tables)}")
-            column = name.upper().lstrip("_")
+            column = name.upper()
             self.tables.setdefault(extension, {})[column] = array
             self._places[key] = [extension, column]
         return self._places[key]

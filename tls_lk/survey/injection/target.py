@@ -11,7 +11,7 @@ from ...engine.orbit import scaled_distance
 from ...engine.tasks import Progress
 from ...physics.limb_darkening import quadratic_limb_darkening
 from ...physics.star import temperature
-from ...search.cleaning import expected_snr, star_model
+from ...search.cleaning import expected_snr, likelihood_of, trained_star
 from ...search.state import State
 from ...session import steps
 from ...session.session import Session
@@ -31,10 +31,11 @@ class InjectionTarget:
         observations, state = searched.observations, searched.state
         self._observations = observations
         self._settings, self._detrend, self._max_candidates = state.settings, detrend, max_candidates
-        self._cleaning = cleaning = state.cleaning()
-        self._masked, self._rhythms = cleaning.hidden, cleaning.detrending.rhythms
-        star = star_model(observations, cleaning)
-        self._weight = star.weight * star.usable
+        cleaning = state.cleaning()
+        self._cleaning = cleaning = cleaning._replace(masked=cleaning.windows, subtracted=(), set_aside=())
+        self._masked, self._rhythms = cleaning.windows, cleaning.detrending.rhythms
+        noise = likelihood_of(observations, cleaning, trained_star(observations, cleaning), np.inf).noise
+        self._weight = noise.weight * noise.usable
 
     def trial(self, planet: Planet, threads: int | None = 1, progress: Progress | None = None) -> dict[str, Any]:
         """Inject one planet and search: a row of the table."""

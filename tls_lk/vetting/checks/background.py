@@ -18,4 +18,4 @@ def judge(evidence: Evidence) -> Outcome | None:
     message = "The background does not change enough in transit to explain the dip."
     if share >= _MOST_BACKGROUND_SHARE:
         message = f"The background changes by {depth_text(abs(change))} of the star's flux in transit, like the dip."
-    return Outcome(share, _MOST_BACKGROUND_SHARE, share < _MOST_BACKGROUND_SHARE, message, FALSE_ALARM)
+    return Outcome(share, _MOST_BACKGROUND_SHARE, share < _MOST_BACKGROUND_SHARE, message, FALSE_ALARM, decides=True)

@@ -20,4 +20,4 @@ def judge(evidence: Evidence) -> Outcome | None:
     message = "The centroid does not move away from the star in transit."
     if offset >= _FURTHEST_SOURCE:
         message = f"The centroid moves in transit, as if the dip came from a star {offset:.1f} pixels or more away."
-    return Outcome(offset, _FURTHEST_SOURCE, offset < _FURTHEST_SOURCE, message, BINARY)
+    return Outcome(offset, _FURTHEST_SOURCE, offset < _FURTHEST_SOURCE, message, BINARY, decides=True)

@@ -4,8 +4,9 @@ import numpy as np
 
 from ...engine.orbit import JUPITER_RADIUS, transit_duration
 from ...physics.star import density_margin, is_known
-from ..check import BINARY, FALSE_ALARM, VARIABILITY, Outcome
-from ..evidence import SURELY_REAL, Evidence
+from ...signals.populations import is_white_dwarf
+from ..check import BINARY, FALSE_ALARM, Outcome
+from ..evidence import Evidence
 
 NAME = "duration"
 _LONGEST, _SHORTEST = 2.0, 0.2  # of a central transit: an eccentric orbit can double it, a grazing one cut it far more
@@ -23,7 +24,7 @@ def judge(evidence: Evidence) -> Outcome | None:
         period = max(float(np.abs(own - fit.ephemeris.epoch).max()), 1.0)
     density, leeway = (star.density, density_margin(star) ** (1 / 3)) if is_known(star) else (1.0, _UNKNOWN_STAR_LEEWAY)
     central = float(transit_duration(period, density, fit.rp_rs or 0.0))
-    giant = JUPITER_RADIUS / star.radius if evidence.is_white_dwarf else 0.0
+    giant = JUPITER_RADIUS / star.radius if is_white_dwarf(star) else 0.0
     longest, shortest = min(_LONGEST * leeway * (1 + giant), _LONGEST_DUTY_CYCLE * period / central), _SHORTEST / leeway
     if evidence.settings.minimum_duration:
         shortest = min(shortest, evidence.settings.minimum_duration / 2 / central)
@@ -31,12 +32,9 @@ def judge(evidence: Evidence) -> Outcome | None:
     plain = evidence.measurement.template_fit
     at_least = max(duration - 2 * error, plain.ephemeris.duration - 2 * evidence.red_factor * plain.errors.duration)
     ratio, whose = duration / central, "this star" if is_known(star) else "an ordinary star"
-    if duration > _LONGEST_DUTY_CYCLE * fit.ephemeris.period and fit.depth < evidence.star.residual.std():
-        message = "The dip fills much of its period and is slight beside the star's own changes, like a pulsation."
-        return Outcome(ratio, longest, False, message, VARIABILITY)
     if evidence.is_periodic and at_least / central > longest:
         message = f"The dip lasts {ratio:.1f} times as long as a central transit, too long for an orbit around {whose}."
-        return Outcome(ratio, longest, False, message, BINARY if evidence.snr > SURELY_REAL else FALSE_ALARM)
+        return Outcome(ratio, longest, False, message, BINARY)
     # The fit cannot tell apart durations within one exposure.
     if max(duration, evidence.measurement.series.typical_exposure) / central < shortest:
         message = f"The dip lasts only {ratio:.2f} of a central transit, too short for an orbit around {whose}."

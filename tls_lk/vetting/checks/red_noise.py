@@ -1,22 +1,19 @@
 """Could noise alone have made the signal?"""
 
 from ...common.wording import probability_text
+from ...inference.comparison import Hypothesis
+from ...periodogram.false_alarm import SURE_BELOW
 from ..check import FALSE_ALARM, Outcome
-from ..evidence import FEW_EVENTS, Evidence
+from ..evidence import Evidence
 
 NAME = "red noise"
-# Stricter than the search's own limit. A few events can hardly be checked against each other, so must be surer still.
-_LIMIT, _LIMIT_FOR_FEW = 1e-3, 1e-4
 
 
 def judge(evidence: Evidence) -> Outcome | None:
-    probability, limit = evidence.probability, significance_limit(evidence.event_count)
+    probability, passed = evidence.probability, evidence.winner is not Hypothesis.NOISE
     message = (
-        f"The S/N against red noise is {evidence.snr:.1f}, which noise alone reaches "
-        f"{'only ' if probability < limit else ''}with a probability of {probability_text(probability)}."
+        f"The S/N against red noise is {evidence.snr:.1f}, and noise and glitches give such a signal "
+        f"with a probability of {probability_text(probability)}."
     )
-    return Outcome(probability, limit, probability < limit, message.replace("of below", "below"), FALSE_ALARM)
-
-
-def significance_limit(events: int) -> float:
-    return _LIMIT if events > FEW_EVENTS else _LIMIT_FOR_FEW
+    limit = max(SURE_BELOW, probability) if passed else min(SURE_BELOW, probability)
+    return Outcome(probability, limit, passed, message.replace("of below", "below"), FALSE_ALARM)

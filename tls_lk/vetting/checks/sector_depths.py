@@ -27,7 +27,7 @@ def judge(evidence: Evidence) -> Outcome | None:
     message = f"The depth is the same in each of {names.size} sectors or quarters."
     if not passed:
         message = "The depth differs between sectors or quarters, as when a neighbour's light leaks in."
-    return Outcome(scatter, _MOST_SECTOR_SCATTER, passed, message, FALSE_ALARM)
+    return Outcome(scatter, _MOST_SECTOR_SCATTER, passed, message, FALSE_ALARM, decides=True)
 
 
 def _sectors(observations: Observations) -> Integers:

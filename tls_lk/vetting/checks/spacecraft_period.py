@@ -39,4 +39,4 @@ def judge(evidence: Evidence) -> Outcome | None:
         TESS in missions and evidence.snr_of(evidence.flanked) > STRONG_EVENT
     )
     verdict = None if is_resolved and is_beyond else FALSE_ALARM
-    return Outcome(distance, tolerance, distance > tolerance, message, verdict)
+    return Outcome(distance, tolerance, distance > tolerance, message, verdict, decides=True)

@@ -1,0 +1,153 @@
+"""The likelihood of dips under one noise model, by generalised least squares.
+
+For a model m of the dimming d, Δχ² = 2mᵀC⁻¹d − mᵀC⁻¹m. C⁻¹d is worked out once, and m is zero outside its events.
+"""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+from scipy.ndimage import maximum_filter1d
+
+from ..engine.arrays import Booleans, Ephemeris, Floats, Series
+from ..engine.fit import Errors, Fit, Fixed
+from ..engine.noise import robust_scatter
+from ..engine.shapes import Shape
+from ..noise.model import NoiseModel
+from ..signals.dips import Sampled, sample_dips
+
+_LONGEST_DUTY_CYCLE = 0.33
+_MOST_STEPS = 20
+_CONVERGED, _CONVERGED_SHARE = 0.02, 1e-5  # the Δχ² that a step must promise, and as a share of the signal's
+_OUTLIER = 4.5  # sigma
+_SURE_STEP = 10.0  # times that: so small a step is taken on trust
+_LEAST_WEIGHT = 1e-3  # of one point's, so that a dip in a gap has no depth
+
+
+class _Trial(NamedTuple):
+    ephemeris: Ephemeris
+    depth: float
+    delta_chi2: float
+    gradient: Floats  # of Δχ²/2, in depth, epoch, period and duration
+    curvature: Floats
+
+
+@dataclass(frozen=True, eq=False)
+class Likelihood:
+    """Arrays follow the photometry's rows."""
+
+    time: Floats
+    exposure: Floats
+    dimming: Floats  # relative, with the star still in it and the known signals taken out
+    brightness: Floats  # of the star, of which a dip hides a share
+    noise: NoiseModel
+
+    @cached_property
+    def pull(self) -> Floats:
+        """C⁻¹d."""
+        return self.noise.solve(self.dimming)
+
+    @cached_property
+    def _least_weight(self) -> float:
+        return _LEAST_WEIGHT * float(np.mean(self.noise.weight * self.noise.share))
+
+    def sample(self, shape: Shape, ephemeris: Ephemeris) -> Sampled:
+        rows, number, columns = sample_dips(shape, ephemeris, self.time, self.exposure)
+        return Sampled(rows, number, columns * (self.brightness[rows] * self.noise.usable[rows]))
+
+    def model(self, fits: Iterable[Fit]) -> Floats:
+        dimming = np.zeros(self.time.size)
+        for fit in fits:
+            rows, _, columns = self.sample(fit.shape, fit.ephemeris)
+            dimming[rows] += fit.depth * columns[0]
+        return dimming
+
+    def filtered(self) -> Series:
+        """C⁻¹d as a flat light curve of the usable rows, in which a transit of typical length keeps its depth."""
+        usable = self.noise.usable
+        weight = (self.noise.weight * self.noise.share)[usable]
+        return Series(self.time[usable], self.pull[usable] / weight, weight, self.exposure[usable])
+
+    def outlier_variance(self, fit: Fit, inside: Booleans) -> Floats:
+        """The extra variance of those of these rows that lie far off the fit, as Student's t would have it."""
+        pull, weight = self.less(fit).pull, self.noise.weight * self.noise.share / np.max(self.noise.share)
+        scatter = robust_scatter((pull / np.sqrt(self.noise.weight))[self.noise.usable]) or 1.0
+        squares = pull**2 / weight / scatter**2
+        is_worst = inside & (squares > _OUTLIER**2) & (squares == maximum_filter1d(squares, 3))
+        # What comes back in many events is the model's fault.
+        is_worst &= np.count_nonzero(is_worst) <= np.unique(fit.ephemeris.number(self.time[inside])).size // 3 + 2
+        return np.asarray(is_worst * (squares / _OUTLIER**2 - 1) * squares / (weight * scatter**2))
+
+    def less(self, *fits: Fit) -> "Likelihood":
+        """Of further dips, beside these."""
+        return replace(self, dimming=self.dimming - self.model(fits))
+
+    def delta_chi2(self, shape: Shape, ephemeris: Ephemeris) -> float:
+        """With the depth alone fitted."""
+        rows, _, columns = self.sample(shape, ephemeris)
+        signal = max(float(columns[0] @ self.pull[rows]), 0.0)
+        return signal and signal**2 / (float(self.noise.gram(rows, columns[:1])[0, 0]) + self._least_weight)
+
+    def fit(
+        self, shape: Shape, start: Ephemeris, durations: tuple[float, float] | None = None, fixed: Fixed = None
+    ) -> Fit:
+        """The nearest best fit, by damped Gauss-Newton steps. Its duration is within a factor of 3 of the start's."""
+        shortest, longest = durations or (start.duration / 3, start.duration * 3)
+        longest, is_periodic = min(longest, _LONGEST_DUTY_CYCLE * start.period), bool(np.isfinite(start.period))
+        start = start._replace(duration=min(start.duration, longest))
+        moves_epoch = fixed not in ("transit_time", "both")
+        free = np.flatnonzero([True, moves_epoch, is_periodic and fixed not in ("period", "both"), True])
+        cycles = max(float(np.ptp(self.time)) / start.period / 2, 1.0)
+        reach = (start.duration + float(self.exposure.max())) / 4
+        best, damping = self._try(shape, self._centred(shape, start) if is_periodic and moves_epoch else start), 1e-3
+        for _ in range(_MOST_STEPS):
+            curvature, step = best.curvature[np.ix_(free, free)], np.zeros(4)
+            step[free] = np.linalg.solve(curvature + damping * np.diag(curvature.diagonal()), best.gradient[free])
+            enough = max(_CONVERGED, _CONVERGED_SHARE * best.delta_chi2)
+            if not (best.depth > 0 and (promised := float(step @ best.gradient)) > enough):
+                break
+            _, epoch, period, duration = (step / max(np.abs(step * (0, 1, cycles, 1)).max() / reach, 1.0)).tolist()
+            old = best.ephemeris
+            duration = min(max(old.duration + duration, shortest), longest)
+            moved = Ephemeris(old.period + period, old.epoch + epoch, duration, old.wander)
+            if damping < 0.01 and promised < _SURE_STEP * enough and shortest < duration < longest:
+                best = best._replace(
+                    ephemeris=moved,
+                    depth=max(best.depth + step[0], best.depth / 2),
+                    delta_chi2=best.delta_chi2 + promised,
+                )
+                break
+            trial = self._try(shape, moved)
+            gained = trial.delta_chi2 - best.delta_chi2
+            best, damping = (trial, damping / 4) if gained > 0 else (best, max(8 * damping, 1.0))
+            if 0 < gained < enough / 2:
+                break
+        covariance = np.linalg.inv(best.curvature)  # a value that was held is known no better than the data know it
+        errors = Errors(*np.sqrt(np.abs(covariance.diagonal())).tolist())
+        errors = errors._replace(correlation=float(covariance[1, 2] / (errors.epoch * errors.period)))
+        return Fit(best.ephemeris, shape, best.depth, 0.0, best.delta_chi2, errors)
+
+    def _centred(self, shape: Shape, ephemeris: Ephemeris) -> Ephemeris:
+        """With its epoch amid the observed events, where it is independent of the period."""
+        rows, number, columns = self.sample(shape, ephemeris)
+        weight = columns[0] ** 2 * self.noise.weight[rows] * self.noise.share[rows]
+        middle = round(float(weight @ number) / (float(weight.sum()) or 1.0) + 1e-6)
+        return ephemeris._replace(epoch=ephemeris.epoch + middle * ephemeris.period)
+
+    def _try(self, shape: Shape, ephemeris: Ephemeris) -> _Trial:
+        rows, number, (dip, by_epoch, by_duration) = self.sample(shape, ephemeris)
+        columns = np.array([dip, by_epoch, by_epoch * number, by_duration])
+        products, signal = self.noise.gram(rows, columns), columns @ self.pull[rows]
+        weight = float(products[0, 0]) + self._least_weight
+        depth = min(max(float(signal[0]), 0.0) / weight, 1.0 if shape.sign > 0 else np.inf)
+        scale = np.array([1.0, depth, depth, depth])
+        # Wide priors keep the curvature invertible when, say, one event cannot give a period.
+        widths = np.array(
+            [1.0, ephemeris.duration, min(ephemeris.period, self.time[-1] - self.time[0]), ephemeris.duration]
+        )
+        curvature = products * scale * scale[:, None]
+        curvature += np.diag(1e-9 * curvature.diagonal() + widths**-2)
+        delta_chi2 = depth * (2 * float(signal[0]) - depth * weight)
+        return _Trial(ephemeris, depth, delta_chi2, (signal - depth * products[0]) * scale, curvature)

@@ -1,0 +1,43 @@
+"""What is to be done about a star's own signal. A new way is one more branch of `train_star`."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..data.observations import Observations
+from ..data.stretches import is_sparse
+from .constant import constant_star
+from .star import Masks, TrainedStar
+from .training import autoregressive_star
+from .windowed import windowed_star
+
+_POINTS_IN_SPARSE_WINDOW = 40  # so that the trend takes no more than a few per cent of a dip
+_SHORTEST_SPARSE_WINDOW = 20.0  # days
+_FEWEST_POINTS_TO_LEARN = 100
+
+
+class Detrending(NamedTuple):
+    """With neither a window nor learning, the flux is left alone."""
+
+    window: float | None = None  # of a spline, in days
+    is_learnt: bool = False
+    rhythms: tuple[float, ...] = ()  # periods at which a search met the star itself
+
+    @property
+    def is_active(self) -> bool:
+        return self.is_learnt or self.window is not None
+
+
+def spline_window(observations: Observations, detrending: Detrending) -> float | None:
+    """The user's; or a long one, if there are too few points a night to learn the star from."""
+    time = observations.photometry.time
+    if detrending.is_learnt and (is_sparse(time) or time.size < _FEWEST_POINTS_TO_LEARN):
+        observed = float(np.minimum(np.diff(time), _SHORTEST_SPARSE_WINDOW).sum())
+        return max(_POINTS_IN_SPARSE_WINDOW * observed / time.size, _SHORTEST_SPARSE_WINDOW * is_sparse(time))
+    return detrending.window
+
+
+def train_star(observations: Observations, detrending: Detrending, masks: Masks) -> TrainedStar:
+    if (window := spline_window(observations, detrending)) is not None:
+        return windowed_star(observations, masks, window)
+    return (autoregressive_star if detrending.is_learnt else constant_star)(observations, masks)

@@ -1,0 +1,38 @@
+"""Everything that one peak could be, each with its evidence against noise and lone dips. See docs/method.md."""
+
+from collections.abc import Iterator
+from functools import cached_property
+
+import numpy as np
+
+from ...inference.comparison import Hypothesis, Rival
+from ...results.scoring import Detectability
+from .binaries import binaries
+from .false_alarm import detectability
+from .impostors import known_signals, star_and_instrument
+from .lone import lone_counts, lone_events
+from .orbit import Orbit
+from .periods import circumbinary, other_periods, partners, planets
+
+
+class Rivals(Orbit):
+    def __iter__(self) -> Iterator[Rival]:
+        peak = self.peak
+        if peak.fit.gain <= 0 or not peak.events.number.size:
+            yield Rival(Hypothesis.NOISE, np.inf, 0.0)
+            return
+        kinds = (planets, other_periods, binaries, circumbinary) if peak.is_periodic else (partners,)
+        orbits = [rival for kind in kinds for rival in kind(self)]
+        yield from orbits
+        yield from lone_events(self, orbits, self._lone_counts, self.detectability.probability)
+        yield from known_signals(self)
+        if peak.is_periodic:
+            yield from star_and_instrument(self, self.detectability.probability)
+
+    @cached_property
+    def detectability(self) -> Detectability:
+        return detectability(self, self._lone_counts)
+
+    @cached_property
+    def _lone_counts(self) -> dict[Hypothesis, float]:
+        return lone_counts(self)

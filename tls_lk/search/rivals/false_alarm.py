@@ -1,0 +1,39 @@
+"""The chance that noise and this light curve's lone dips give such a peak."""
+
+import numpy as np
+
+from ...inference.comparison import Hypothesis
+from ...periodogram.false_alarm import false_alarm_probability
+from ...periodogram.plan import make_prior
+from ...periodogram.ranking import significance
+from ...results.scoring import Detectability
+from .orbit import THRESHOLD_SNR, Orbit
+
+# In ln(likelihood): what the best peak of simulated white noise loses to the lone dips that the prior expects.
+_USUAL_SHORTFALL = 0.8
+_MOST_SHAPE_FREEDOM = 2.0  # in ln(likelihood): what a free impact parameter can gain from noise
+
+
+def detectability(orbit: Orbit, counts: dict[Hypothesis, float]) -> Detectability:
+    """Against noise and this light curve's lone dips, in the search that was run."""
+    peak = orbit.peak
+    series, noise, (period, _, duration, _) = (
+        peak.measurement.series,
+        peak.others.noise,
+        peak.template_fit.ephemeris,
+    )
+    prior = make_prior(series, orbit.star)
+    log_odds = float(prior.log_odds(min(period, 2 * series.span), duration))
+    score = significance(peak.template_fit.gain, noise) ** 2 / 2 + log_odds
+    if not peak.is_periodic:
+        return Detectability(
+            score, float(-np.expm1(counts[Hypothesis.SINGLE] - sum(counts.values()))) if counts else 1.0
+        )
+    shape = np.clip((peak.fit.gain - peak.template_fit.gain) / noise.factor**2 / 2, 0, _MOST_SHAPE_FREEDOM)
+    log_ratio = (
+        min(peak.repeats.log_ratio + _USUAL_SHORTFALL, peak.snr**2 / 2) - shape + max(orbit.second_eclipse[0], 0.0)
+    )
+    # A stronger signal is placed more finely, so it had more trials.
+    finer = 4 * np.log(max(peak.repeats.values[0] / peak.repeats.errors[0] / THRESHOLD_SNR, 1.0))
+    among_dips = significance(2 * log_ratio * noise.factor**2, noise) ** 2 / 2 + log_odds - finer - orbit.freedom
+    return Detectability(score, false_alarm_probability(series, orbit.scan.grid, prior, among_dips))

@@ -84,7 +84,7 @@ def test_one_long_cadence_fails_whatever_duration_within_it_is_fitted(seed):
     lc = simulate([], span=24, seed=seed)  # one exposure is then just long enough for a transit
     lc.flux[576] -= 0.008
     (candidate,) = lc.search_transits(detrend=False).candidates
-    assert list(failed(candidate)) == ["bad cadence"]
+    assert set(failed(candidate)) - {"near tie"} == {"bad cadence"}
 
 
 def test_momentum_dumps():

@@ -9,6 +9,7 @@ from ..signals.glitches import recoveries, smooth_dips, steps
 from .likelihood import Likelihood
 
 _KNOTS = np.concatenate([-np.geomspace(12, 2, 5), np.linspace(-1.5, 1.5, 37), np.geomspace(2, 12, 5)])  # in durations
+_LEAST_SEEN = 0.4  # of a dip, for its duration to mean anything
 
 
 class Glitch(Enum):
@@ -23,6 +24,7 @@ class Glitch(Enum):
 def fit_glitches(likelihood: Likelihood, centre: float, width: float) -> dict[Glitch, float]:
     """The best Δχ² of each kind. The shapes are drawn through a few dozen knots, so that trying many costs little."""
     time, noise = likelihood.time, likelihood.noise
+    centre, width = _seen_part(likelihood, centre, width)
     rows = np.arange(*time.searchsorted(centre + _KNOTS[[0, -1]] * width))
     rows = rows[noise.usable[rows]]
     place = (time[rows] - centre) / width
@@ -46,6 +48,17 @@ def fit_glitches(likelihood: Likelihood, centre: float, width: float) -> dict[Gl
     units = np.eye(around.size)
     spike = _best(np.vstack([units, units[1:] + units[:-1]]), noise.gram(around, units), likelihood.pull[around])
     return {Glitch.SPIKE: spike} | {kind: _best(each, products, signal) for kind, each in shapes.items()}
+
+
+def _seen_part(likelihood: Likelihood, centre: float, width: float) -> tuple[float, float]:
+    """Of a dip that lies mostly in a gap, the middle and width of the part that shows. A glitch needs no more."""
+    rows = np.arange(*likelihood.time.searchsorted([centre - width / 2, centre + width / 2]))
+    runs = np.split(rows, np.flatnonzero(np.diff(likelihood.time[rows]) > width / 2) + 1)
+    if not (run := max(runs, key=lambda run: np.sum(likelihood.pull[run] ** 2))).size:
+        return centre, width
+    first, last = likelihood.time[run[[0, -1]]]
+    seen = last - first + float(likelihood.exposure[run[0]])
+    return ((first + last) / 2, seen) if seen < _LEAST_SEEN * width else (centre, width)
 
 
 def _best(shapes: Floats, products: Floats, signal: Floats) -> float:

@@ -19,6 +19,7 @@ from ..periodogram.ranked_scan import Searched
 from ..signals.dips import MODEL_ERROR, KnownDip
 
 _DARKEST = 0.05  # of the star's light; keeps ratios finite
+_SHARED, _DEPTH_DOUBT = 0.15, 0.1  # of the rows, beyond chance overlaps; and of the depth, that sharing can add
 
 
 class TooFewPoints(ValueError):
@@ -94,8 +95,12 @@ def likelihood_of(
     variance: Floats | float = 0.0,
     *,
     for_scan: bool = False,
+    events: Booleans | None = None,
 ) -> Likelihood:
-    """Of further dips, at this period or a longer one. `variance` is what each row has beyond the noise."""
+    """Of further dips, at this period or a longer one. `variance` is what each row has beyond the noise.
+
+    A known signal that shares many of the rows in `events` was fitted with them in it, so its depth is free again.
+    """
     time, exposure = observations.photometry.time, observations.photometry.exposure
     light, variance = _light(observations, cleaning.subtracted), variance + np.zeros(time.size)
     for dip in cleaning.subtracted:
@@ -107,6 +112,10 @@ def likelihood_of(
     if cleaning.detrending.rhythms and not cleaning.detrending.is_learnt:  # an autoregression follows waves by itself
         waves = np.concatenate([wave_basis(time, rhythm) for rhythm in cleaning.detrending.rhythms])
         noise = noise.marginalize(waves, np.full(len(waves), np.var(star.change[usable])))
+    if events is not None:
+        known = (dip.dimming(time, exposure) for dip in cleaning.subtracted)
+        if shared := [each for each in known if np.count_nonzero(each[events]) > _SHARED * events.sum()]:
+            noise = noise.marginalize(np.array(shared) * usable, np.full(len(shared), _DEPTH_DOUBT**2))
     return Likelihood(time, exposure, 1 - (1 + star.change) / light, np.maximum(1 + star.trend, _DARKEST), noise)
 
 

@@ -79,11 +79,11 @@ def examine(
         if not (star and rounds_left == _MOST_ROUNDS - 1 and _keeps_events(observations, star, held_out)):
             star = trained_star(observations, cleaning, held_out)
         variance = _model_variance(observations, cleaning, star, held_out)
-        likelihood = likelihood_of(observations, cleaning, star, start.period, variance)
         inside = covered(observations, held_out[:1]) & star.usable
+        likelihood = likelihood_of(observations, cleaning, star, start.period, variance, events=inside)
         nearest = likelihood.fit(settings.template._shape, start, (start.duration, start.duration), examiner.fixed)
         if (wild := likelihood.outlier_variance(nearest, inside)).any():
-            likelihood = likelihood_of(observations, cleaning, star, start.period, variance + wild)
+            likelihood = likelihood_of(observations, cleaning, star, start.period, variance + wild, events=inside)
         is_seen = (covered(observations, (start,)) & likelihood.noise.usable).any()
         template_fit = fit_template(likelihood, start, settings, examiner.fixed) if is_seen else nearest
         start = template_fit.ephemeris
@@ -164,7 +164,7 @@ def paired(examiner: Examiner, examined: Examined) -> Examined:
     if not (leads and (start := likeliest(leads).start)):
         return examined
     other = examine(examiner, start)
-    return other if other.winner.hypothesis in ORBITS and other.winner.log_evidence > winner.log_evidence else examined
+    return other if other.winner.hypothesis in ORBITS else examined
 
 
 def _keeps_events(observations: Observations, star: TrainedStar, windows: tuple[Ephemeris, ...]) -> bool:

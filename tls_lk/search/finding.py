@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import combinations
 
 import numpy as np
 
@@ -14,6 +15,7 @@ from ..inference.comparison import APERIODIC, GLITCHES, ORBITS, Hypothesis
 from ..noise.detrending import spline_window
 from ..periodogram.false_alarm import SIGNIFICANT_BELOW
 from ..signals.dips import widened
+from ..vetting.check import SINGLE
 from .cleaning import TooFewPoints, trained_star
 from .detection import Detection, EngineRun
 from .examination import Examined, Examiner, conclude, examine, paired
@@ -27,6 +29,7 @@ _PLAIN_GLITCH = 7.0  # S/N from which a user would notice it, and ask why it is 
 _BROAD = 0.08  # of the period: few transits last longer, and most waves of a star do
 _MASKED_DURATIONS = 1.5
 _MOST_ECLIPSED = 0.25  # of an orbit; beyond it, training again around the eclipses only makes the noise model worse
+_UNLIKE = 1.5  # a factor in depth or in duration, beyond which two strong dips are not worth trying as one orbit
 _TRY_TTVS = " The light curve has dips that keep no period. If they may be a planet's, try timing_variations=True."
 
 
@@ -121,17 +124,7 @@ def reexamine(
         if old.is_signal or (old.candidate.is_significant and not old.rhythms):
             if progress:
                 progress(1.0)
-            others = tuple(other for other in state.detections if other.key != old.key)
-            neighbours = planet_periods(others, state.masked)
-            examiner = Examiner(
-                observations,
-                old.source,
-                known.cleaning(without=old),
-                neighbours,
-                old.fixed,
-                old.is_by_hand,
-                binary_period(others),
-            )
+            examiner = _examiner_of(observations, old, known)
             try:
                 examined = examine(
                     examiner,
@@ -144,3 +137,26 @@ def reexamine(
             new = replace(conclude(examiner, examined, old.key), known_as=old.known_as, is_by_hand=old.is_by_hand)
             state = state.with_detection(new)
     return state
+
+
+def join_singles(observations: Observations, state: State) -> State:
+    """Two single transits may be one orbit's. Each was fitted alone, and neither comparison had the other's true time."""
+    singles = [each for each in state.detections if each.candidate.verdict == SINGLE and not each.is_by_hand]
+    for first, second in combinations(singles, 2):
+        ours, theirs = first.fit, second.fit
+        ratios = ours.depth / theirs.depth, ours.ephemeris.duration / theirs.ephemeris.duration
+        if np.abs(np.log(ratios)).max() > np.log(_UNLIKE) or second.key in state.decisions | state.notes:
+            continue
+        rest = replace(state, detections=tuple(each for each in state.detections if each is not second))
+        examiner = _examiner_of(observations, first, rest)
+        interval = abs(theirs.ephemeris.epoch - ours.ephemeris.epoch)
+        examined = examine(examiner, ours.ephemeris._replace(period=interval))
+        if examined.winner.hypothesis in ORBITS:
+            return join_singles(observations, rest.with_detection(conclude(examiner, examined, first.key)))
+    return state
+
+
+def _examiner_of(observations: Observations, old: Detection, state: State) -> Examiner:
+    others = tuple(other for other in state.detections if other.key != old.key)
+    neighbours, cleaning = planet_periods(others, state.masked), state.cleaning(without=old)
+    return Examiner(observations, old.source, cleaning, neighbours, old.fixed, old.is_by_hand, binary_period(others))

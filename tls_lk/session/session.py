@@ -24,7 +24,7 @@ from ..noise.report import Variability
 from ..periodogram.settings import OPTIONS, changed_settings, make_settings, thread_count
 from ..physics.star import Star
 from ..results.candidate import Candidate
-from ..search.finding import find_next, reexamine
+from ..search.finding import find_next, join_singles, reexamine
 from ..search.scrambling import scrambled_scores
 from ..search.state import State
 from ..vetting.check import BINARY, FALSE_ALARM, Check
@@ -181,6 +181,7 @@ class Session:
                     state = find_next(self._observations, state, self._new_key(), False, self._thread_count, report)
             if len(state.detections) > known:
                 state = reexamine(self._observations, state, progress if callable(progress) else None)
+                state = join_singles(self._observations, state)
         except BaseException as error:
             if len(state.detections) > known:
                 self._keep_interrupted(start, state, error)

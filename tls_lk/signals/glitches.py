@@ -4,7 +4,7 @@ import numpy as np
 
 from ..engine.arrays import Floats
 
-_DECAYS = np.array([0.1, 0.2, 0.4, 0.8, 1.6, 3.2])  # in durations
+_DECAYS = np.geomspace(0.1, 3.2, 14)  # in durations
 _MIDDLES = np.linspace(-0.3, 0.3, 7)
 _WIDTHS = np.geomspace(0.12, 1.0, 9)
 _SKEWS = np.array([0.5, 0.7, 1.4, 2.0])  # of the widths on either side

@@ -18,6 +18,8 @@ _DEEPEST_RESIDUAL, _TOO_DEEP = 0.5, -6.0  # of a known dip's depth, and the ln p
 _DEEPEST_WAVE = 0.02  # beyond which pointed minima that keep a strict period grow rare among single stars
 _NOISE_LINES = 0.9  # the share of the lines under a peak such as noise always has, that only its selection has raised
 _UNSTEADY_FEATURES = 2e-4  # the rate of those that keep step with no wave, and no strict time
+_NARROWEST_FEATURE = 0.005  # of the period, below which they grow rare
+_AT_MULTIPLES, _MOST_CYCLES, _SLIP = 2e-2, 8, 0.1  # the rate of those in every so many cycles, and how they keep step
 
 
 def known_signals(orbit: Orbit) -> Iterator[Rival]:
@@ -65,7 +67,9 @@ def star_and_instrument(orbit: Orbit, false_alarm: float) -> Iterator[Rival]:
     # A feature of the star changes in depth and time as a matter of course.
     rate, amplitude = log_rate_of_features(peak.plain, peak.fit), float(np.ptp(peak.plain.brightness))
     if peak.ephemeris.wander:
-        rate = np.logaddexp(rate, np.log(_UNSTEADY_FEATURES / (1 + (peak.fit.depth / (amplitude + 1e-9)) ** 4)))
+        unlike = (peak.fit.depth / (amplitude + 1e-9)) ** 4 + (_NARROWEST_FEATURE * period / peak.width) ** 4
+        rate = np.logaddexp(rate, np.log(_UNSTEADY_FEATURES / (1 + unlike)))
+    rate = np.logaddexp(rate, _log_rate_at_multiples(orbit))
     features = orbit.evidence - peak.repeats.log_jitter_prior + max(orbit.second_eclipse[0], 0.0) + rate
     waves = (
         -np.inf
@@ -74,3 +78,13 @@ def star_and_instrument(orbit: Orbit, false_alarm: float) -> Iterator[Rival]:
     )
     waves += np.log1p(-_NOISE_LINES * false_alarm)
     yield Rival(Hypothesis.STAR, period, float(np.logaddexp(waves, features)))
+
+
+def _log_rate_at_multiples(orbit: Orbit) -> float:
+    """A wave that the search has met can differ from cycle to cycle, as an RR Lyrae star's does by period doubling."""
+    own, span = orbit.peak.ephemeris, float(np.ptp(orbit.peak.likelihood.time))
+    ratios = own.period / np.array(orbit.cleaning.detrending.rhythms)
+    cycles = np.clip(np.rint(ratios), 2, _MOST_CYCLES)
+    slip = np.abs(ratios / cycles - 1) * span * cycles / own.period  # in the wave's cycles, over the data
+    density = np.exp(-((slip / _SLIP) ** 2) / 2) / (np.sqrt(2 * np.pi) * _SLIP) * span / own.period
+    return float(np.log(_AT_MULTIPLES * density.max(initial=0.0) + 1e-300))

@@ -98,12 +98,16 @@ def circumbinary(orbit: Orbit) -> Iterator[Rival]:
         is_between = (number % parts != 0) & (np.abs(shift) < _CIRCUMBINARY_SWING * strict.period)
         if own.wander or not peak.given.is_circumbinary(strict.period) or not is_between.any():
             continue
-        number, rows = np.unique(np.r_[parts * peak.events.number, number[is_between]], return_index=True)
-        shift = np.r_[np.zeros(peak.events.number.size), shift[is_between]][rows]
+        seen, rows = np.unique(number[is_between], return_index=True)
+        shifts, number = shift[is_between][rows], np.arange(*strict.number(peak.likelihood.time[[0, -1]]) + np.arange(2))
+        shift = np.zeros(number.size)
+        for place in np.unique(seen % parts):  # the transits at one phase of the binary keep time among themselves
+            is_here = seen % parts == place
+            shift[number % parts == place] = np.interp(number[number % parts == place], seen[is_here], shifts[is_here])
         start = strict._replace(wander=Wander(tuple(strict.centre(number).tolist()), tuple(shift.tolist())))
         table = peak.tabulate(peak.likelihood, peak.fit._replace(ephemeris=start))
         table.snr[1:] = 0.0  # each transit has its own time and duration
-        freedom = np.count_nonzero(shift) * np.log(_CIRCUMBINARY_SWING * strict.period / own.duration)
+        freedom = seen.size * np.log(_CIRCUMBINARY_SWING * strict.period / own.duration)
         evidence = (
             orbit.evidence_of(table, fit_repeats(table, peak.background), start.period) + orbit.own_rates[0] - freedom
         )

@@ -134,6 +134,7 @@ def noise(stars, repeats):
         print(title)
         print("  any period below 1 %     ", share(any(r[1] < np.inf and r[2] < 0.01 for r in s) for s in searches))
         print("  with over three events   ", share(any(r[3] > 3 and r[2] < 0.01 for r in s) for s in searches))
+        print("  with two or three        ", share(any(1 < r[3] <= 3 and r[2] < 0.01 for r in s) for s in searches))
         for verdict in (PLANET, BINARY, SINGLE):
             print(f"  {verdict:25}", share(any(row[0] == verdict for row in rows) for rows in searches))
 

@@ -37,7 +37,10 @@ class Case(NamedTuple):
 
 
 def load(folder):
+    """The corrected light curves whose answers are known."""
     for entry in json.loads((Path(folder) / "stars.json").read_text()):
+        if "uncorrected" in entry["tags"] or ("ambiguous" in entry["tags"] and entry["sample"] != "first"):
+            continue
         with np.load(Path(folder) / f"{entry['id']}.npz") as arrays:
             yield Case(entry["id"], entry, *(arrays[name].astype(float) for name in ("time", "flux", "flux_err")))
 

@@ -6,6 +6,7 @@ from dataclasses import fields
 from typing import Any
 
 from lightkurve import LightCurve, LightCurveCollection
+from lightkurve.targetpixelfile import TargetPixelFile
 
 from .api.flatten_damage import flattening_damage
 from .api.periodogram import TLSPeriodogram
@@ -13,7 +14,6 @@ from .api.search import Search
 from .common.progress import reporting
 from .common.warning import warn
 from .data.photometry import Photometry
-from .data.stitching import stitch
 from .periodogram.period_scan import scan_periods
 from .periodogram.settings import OPTIONS, Settings, make_settings, thread_count
 from .physics.star import Star
@@ -106,16 +106,17 @@ def to_tls_periodogram(
 
 
 def search_transits(
-    lc: LightCurve | LightCurveCollection,
+    lc: LightCurve | LightCurveCollection | TargetPixelFile,
     *,
     max_candidates: int = MAX_CANDIDATES,
     progress: bool | Callable[[float], None] = True,
     **options: Any,
 ) -> Search:
-    """Find every signal in a light curve straight from a mission file: detrend, search, vet, mask, repeat.
+    """Find every signal in a light curve, raw or corrected: model the star and the instrument, search, repeat.
 
     A `~lightkurve.LightCurveCollection` is taken to be of one star, and is joined first, each curve relative to its
-    own median. A ``mask`` is then for the rows of ``search.flattened``.
+    own median. A ``mask`` is then for the rows of ``search.flattened``. From a target pixel file or a TESScut cutout
+    it makes the light curve itself, uses the pixels as regressors, and checks each candidate's difference image.
 
     Parameters
     ----------
@@ -124,34 +125,38 @@ def search_transits(
     progress
         As for `to_tls_periodogram`; a function sees each pass go from 0 to 1.
     **options
-        Those of `to_tls_periodogram`, and three more. ``detrend`` is True to learn the star's own signal from the
+        Those of `to_tls_periodogram`, and these. ``detrend`` is True to fit the star's own signal from the
         light curve, a window in days to remove a smooth trend instead, or False to leave the flux alone.
         ``known_planets`` lists planets to mask first, each a `Candidate` or ``(period, transit_time, duration)``.
         ``timing_variations=True`` also looks for planets that a strict period hides.
+        ``regressors`` is ``"auto"`` for the light curve's own pointing, background, airmass and seeing; False for none;
+        or names of columns, arrays, a lightkurve ``DesignMatrix`` or cotrending vectors. A list may mix these.
+        ``dilution`` is the share of the flux that is other stars'; by default ``1 - CROWDSAP`` for SAP flux.
+        ``aperture_mask`` is for pixels, as in lightkurve; by default the mission's, or else one that is chosen.
     """
-    return Search(_joined(lc), **options).run(max_candidates, progress=progress)
+    return Search(lc, **options).run(max_candidates, progress=progress)
 
 
 def interact_tls(
-    lc: LightCurve | LightCurveCollection, *, max_candidates: int | None = None, progress: Any = True, **options: Any
+    lc: LightCurve | LightCurveCollection | TargetPixelFile,
+    *,
+    max_candidates: int | None = None,
+    progress: Any = True,
+    **options: Any,
 ) -> Any:
     """Open the notebook inspector on a new `Search`. Its ``.search`` holds what you decide.
 
     It takes the options of `search_transits`. With ``max_candidates`` it finds up to that many before it opens.
     """
-    search = Search(_joined(lc), **options)
+    search = Search(lc, **options)
     if max_candidates is not None:
         search.run(max_candidates, progress=progress)
     return search.interact()
 
 
-def _joined(lc: LightCurve | LightCurveCollection) -> LightCurve:
-    return stitch(lc) if isinstance(lc, LightCurveCollection) else lc
-
-
 def register() -> None:
     LightCurve.to_tls_periodogram = to_tls_periodogram
-    for owner in (LightCurve, LightCurveCollection):
+    for owner in (LightCurve, LightCurveCollection, TargetPixelFile):
         owner.search_transits, owner.interact_tls = search_transits, interact_tls
     original = getattr(LightCurve.to_periodogram, "_without_tls", LightCurve.to_periodogram)
 

@@ -16,6 +16,7 @@ from astropy.time import Time
 
 import tls_lk
 from tls_lk.data.barycentre import Correction
+from tls_lk.data.regressors import Regressor
 from tls_lk.engine.shapes import POSITIONS
 from tls_lk.inference.comparison import Alternative, Hypothesis
 from tls_lk.io.saved_search import container, read_snapshot, schema, search_bytes, write_search
@@ -78,7 +79,10 @@ def full(followed_up_file):
     """A snapshot in which every field, somewhere, differs from its default."""
     old = read_snapshot(followed_up_file)
     clock = replace(old.clock, correction=Correction("geocenter", "utc", 10.5, -20.5))
-    observations = replace(old.observations, photometry=replace(old.observations.photometry, clock=clock))
+    data = old.observations.photometry
+    data = replace(data, clock=clock, scale=data.scale._replace(dilution=0.2))
+    regressors = (Regressor("=A1 ∑", "given", (np.sin(data.time), np.where(data.time > 3, data.time, np.nan))),)
+    observations = replace(old.observations, photometry=data, regressors=regressors)
     star = tls_lk.Star(0.8, 0.9, teff=5000, radius_error=0.02, mass_error=0.03, limb_darkening=(0.4, 0.2), source="TIC")
     settings = replace(
         old.state.settings,

@@ -5,13 +5,14 @@ from argparse import Namespace
 from collections.abc import Callable, Iterable
 from typing import Any
 
-from lightkurve import LightCurve
-
 from ..api.search import Search
 from ..common.tables import text_table
+from ..data.regressors import names_in
 from ..data.stitching import stitch
 from ..io.reading import read
+from ..io.reading.dispatch import read_source
 from ..results.wording import candidate_rows, failed_check_rows
+from ..survey.batch.recipe import Recipe
 from ..survey.batch.sources import stem_of
 from ..survey.batch.summary import FAILED, Row, rows_of, stars_table, summarise
 from ..survey.batch.worker import reason_for
@@ -27,7 +28,7 @@ def run(arguments: Namespace, terminal: Terminal) -> int:
     stars = [files] if arguments.stitch else [[file] for file in files]
 
     def search_star(star: list[str]) -> Search:
-        lc = _light_curve(star, recipe.read_options, terminal)
+        lc = _source(star, recipe, terminal)
         search = Search(lc, threads=arguments.threads, progress=terminal.shows_progress, **recipe.search_options)
         try:
             return search.run(recipe.max_candidates)
@@ -103,11 +104,12 @@ def star_rows(search: Search, source: str, terminal: Terminal) -> list[Row]:
     return rows_of(summarise(search.snapshot), source=source, warnings=" ".join(terminal.warnings))
 
 
-def _light_curve(files: list[str], options: dict[str, Any], terminal: Terminal) -> LightCurve:
+def _source(files: list[str], recipe: Recipe, terminal: Terminal) -> Any:
     curves = {}
     for file in files:
         terminal.turn_to(file)
-        curves[file] = read(file, **options)
+        curves[file] = (read if files[1:] else read_source)(file, **recipe.read_options)
     if len(files) > 1:
         terminal.subject = ""
-    return stitch(curves)
+    options = recipe.search_options
+    return stitch(curves, names_in(options["regressors"]), undilutes=options["dilution"] is None)

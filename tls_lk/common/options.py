@@ -81,6 +81,10 @@ def _window(text: str) -> bool | float:
     raise ValueError(f"{text!r} is not auto, off or a window such as 0.5 (days) or 12h.")
 
 
+def _names(text: str) -> bool | list[str]:
+    return text != "off" and [name.strip() for name in text.split(",")]
+
+
 def _checked_window(value: Any, name: str) -> bool | float:
     return bool(value) if isinstance(value, bool | np.bool_) else positive(value, u.day, name)
 
@@ -108,6 +112,7 @@ TIME = Kind(lambda value, name: positive(value, u.day, name), _time, "TIME")
 SECONDS = Kind(lambda value, name: positive(value, u.s, name), lambda text: _time(text, "s"), "SECONDS")
 TIMES = Kind(_checked_times)
 WINDOW = Kind(_checked_window, _window, "auto|off|TIME")
+NAMES = Kind(lambda value, _: value, _names, "auto|off|COLUMN,...")  # only a light curve can check them
 POSITIVE = Kind(lambda value, name: positive(value, _PLAIN, name), _number, "X")
 FRACTION = Kind(_checked_fraction, _number, "FRACTION")
 COUNT = Kind(whole_number, _number, "N")

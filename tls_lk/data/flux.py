@@ -41,14 +41,17 @@ class FluxScale(NamedTuple):
     slope: float  # relative flux per unit of input or, for magnitudes, its logarithm
     is_magnitude: bool
     unit: u.UnitBase | u.FunctionUnitBase | None
+    dilution: float = 0.0  # the share of the input that is other stars', and no part of the relative flux
 
     def relative(self, flux: Floats, error: Floats) -> tuple[Floats, Floats]:
         """Flux around 1, and errors in the right ratios."""
         change = (flux - self.level) * self.slope
-        return (np.exp(change), error * np.exp(change)) if self.is_magnitude else (1 + change, error)
+        change, error = (np.expm1(change), error * np.exp(change)) if self.is_magnitude else (change, error)
+        return 1 + change / (1 - self.dilution), error
 
     def restored(self, relative: Floats) -> Any:
-        flux = self.level + (np.log(relative) if self.is_magnitude else relative - 1) / self.slope
+        change = (relative - 1) * (1 - self.dilution)
+        flux = self.level + (np.log1p(change) if self.is_magnitude else change) / self.slope
         return flux if self.unit is None else flux * self.unit
 
 

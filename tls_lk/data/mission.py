@@ -12,6 +12,7 @@ from .stretches import is_sparse
 
 KEPLER, K2, TESS, GROUND = "kepler", "k2", "tess", "ground"
 SECTOR_DAYS = {KEPLER: 98.0, TESS: 29.0}  # the longest quarter and the longest sector
+THRUSTER_PERIOD = 0.245164  # days: twelve of K2's long cadences
 
 _KEPLER_CADENCES = np.array([29.4244, 0.98081]) / 1440
 _CADENCE_TOLERANCE = 5e-4  # a few times the barycentric drift, and far from TESS's 30 minutes

@@ -1,19 +1,22 @@
 """Everything that an iterative search needs from a light curve: photometry, and what helps to vet it."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
-from ..engine.arrays import Floats, Integers
+from ..engine.arrays import Booleans, Floats, Integers
 from .barycentre import position_in
 from .clock import plain
+from .dilution import DILUTION
 from .flux import FluxScale, is_scaled_ratio
 from .mission import possible_missions
+from .nights import number_nights
 from .photometry import Photometry
-from .stretches import find_stretches, noise_groups
+from .regressors import Regressor, choose_regressors
+from .stretches import find_stretches, is_sparse, noise_groups
 
 _COLUMN_NAMES = {
     # For eleanor, lightkurve takes the pointing model for the centroid. The measured one is X_COM and Y_COM.
@@ -34,6 +37,7 @@ _META_KEYS = (
     "TELESCOP",
     "TARGETID",
     "CROWDSAP",
+    DILUTION,
     "TIME_ZERO_UNKNOWN",
     "TIMEREF",
     "TREFPOS",
@@ -54,13 +58,46 @@ class Observations:
     photometry: Photometry
     columns: dict[str, Floats]
     meta: dict[str, Any]
+    regressors: tuple[Regressor, ...] = ()
 
     @classmethod
-    def from_lightcurve(cls, lc: Any, mask: Any = None, exposure_time: Any = None) -> "Observations":
-        photometry = Photometry.from_lightcurve(lc, mask, exposure_time)
+    def from_lightcurve(
+        cls,
+        lc: Any,
+        mask: Any = None,
+        exposure_time: Any = None,
+        dilution: Any = None,
+        regressors: Any = False,
+        pixels: Sequence[Regressor] = (),
+    ) -> "Observations":
+        photometry = Photometry.from_lightcurve(lc, mask, exposure_time, dilution)
         columns = vetting_columns(lc, photometry.rows, photometry.scale)
         columns = {name: values for name, values in columns.items() if np.isfinite(values).mean() > _LEAST_COVERAGE}
-        return cls(photometry, columns, useful_meta(lc.meta))
+        meta = useful_meta(lc.meta) | ({} if dilution is None else {DILUTION: photometry.scale.dilution})
+        return cls(photometry, columns, meta, choose_regressors(lc, photometry.rows, regressors, pixels))
+
+    def part(self, chosen: Booleans) -> "Observations":
+        data = self.photometry
+        return Observations(
+            replace(data, rows=data.rows[chosen], flux=data.flux[chosen], error=data.error[chosen]),
+            {name: values[chosen] for name, values in self.columns.items()},
+            self.meta,
+            tuple(regressor.at(chosen) for regressor in self.regressors),
+        )
+
+    @cached_property
+    def night(self) -> Integers:
+        """The number of each point's night from the ground; −1 for the others."""
+        time = self.photometry.time
+        if is_sparse(time):
+            return np.full(time.size, -1)
+        airmass = next((each.values[0] for each in self.regressors if each.kind == "airmass"), time * np.nan)
+        return number_nights(time, self.stretch, self.columns.get("sector"), np.isfinite(airmass))
+
+    @cached_property
+    def apart_from_nights(self) -> "Observations | None":
+        """None if the nights are all that there is."""
+        return self.part(self.night < 0) if (self.night < 0).any() else None
 
     @cached_property
     def stretch(self) -> Integers:

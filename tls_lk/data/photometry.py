@@ -17,6 +17,7 @@ from ..engine.fit import Fit
 from .cadence import SAME_TIME, cadence_classes, local_exposure
 from .clipping import clipping_damage
 from .clock import Clock, plain
+from .dilution import dilution_in
 from .flux import FluxScale, flux_scale, measured_weights
 from .screening import screen
 
@@ -38,7 +39,9 @@ class Photometry:
     error: Floats  # as given, so on any scale or NaN
 
     @classmethod
-    def from_lightcurve(cls, lc: LightCurve, mask: Any = None, exposure_time: Any = None) -> "Photometry":
+    def from_lightcurve(
+        cls, lc: LightCurve, mask: Any = None, exposure_time: Any = None, dilution: Any = None
+    ) -> "Photometry":
         _check_kind(lc)
         excluded = _checked_mask(mask, len(lc))
         _check_count(np.isfinite(plain(lc.flux)) & np.isfinite(plain(lc.time.jd1)), "have a time and a flux")
@@ -51,7 +54,7 @@ class Photometry:
         if time[rows[-1]] == time[rows[0]]:
             raise ValueError("Every point has the same time. Check the light curve's time column.")
         label = lc.meta.get("LABEL") or lc.meta.get("OBJECT") or lc.meta.get("TARGETID") or ""
-        scale = flux_scale(flux[rows], unit)
+        scale = flux_scale(flux[rows], unit)._replace(dilution=dilution_in(lc.meta, dilution))
         measured = order[is_data[order]]  # what `mask` excludes leaves no hole
         if damage := clipping_damage(time[measured], scale.relative(flux[measured], error[measured])[0]):
             warn(damage)

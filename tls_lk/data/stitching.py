@@ -12,18 +12,25 @@ from ..engine.arrays import Floats
 from .barycentre import BARYCENTRE, MIXED, SUN, place_of, position_in
 from .cadence import cadence_classes, local_exposure
 from .clock import Clock, plain
+from .dilution import dilution_in
 from .flux import flux_scale, measured_weights
 from .observations import vetting_columns
 from .one_star import check_one_star
 from .products import MENDED
+from .regressors import instrument_columns
 from .screening import screen
 
 _STAR_KEYS = ("RADIUS", "MASS", "LOGG", "TEFF")
 _FEWEST_POINTS = 3  # to give a level and a scatter
 
 
-def stitch(given: Mapping[str, LightCurve] | Iterable[LightCurve]) -> LightCurve:
-    """One curve of relative flux, in the time format of the first. A mapping's keys name the curves in messages."""
+def stitch(
+    given: Mapping[str, LightCurve] | Iterable[LightCurve], kept: tuple[str, ...] = (), *, undilutes: bool = True
+) -> LightCurve:
+    """One curve of relative flux, in the time format of the first. A mapping's keys name the curves in messages.
+
+    It has the columns that tell of the instrument and those in `kept`. Each curve loses its own dilution first.
+    """
     curves: dict[str, LightCurve]
     curves = dict(given) if isinstance(given, Mapping) else {f"light curve {at}": lc for at, lc in enumerate(given)}
     if not curves:
@@ -37,7 +44,7 @@ def stitch(given: Mapping[str, LightCurve] | Iterable[LightCurve]) -> LightCurve
     place, clocks, pieces = _common_place(curves, bool(located)), {}, {}
     for name, lc in curves.items():
         try:
-            clocks[name], pieces[name] = _piece(lc, located)
+            clocks[name], pieces[name] = _piece(lc, located, kept, undilutes)
         except ValueError as error:
             raise ValueError(f"{name}: {error}") from error
     # The first that is not barycentric, so that the whole is not called BJD unless every part is.
@@ -63,7 +70,9 @@ def stitch(given: Mapping[str, LightCurve] | Iterable[LightCurve]) -> LightCurve
     return stitched
 
 
-def _piece(lc: LightCurve, position: Mapping[str, float]) -> tuple[Clock, dict[str, Floats]]:
+def _piece(
+    lc: LightCurve, position: Mapping[str, float], kept: tuple[str, ...], undilutes: bool
+) -> tuple[Clock, dict[str, Floats]]:
     if (count := np.count_nonzero(np.isfinite(plain(lc.time.jd1) + plain(lc.flux)))) >= _FEWEST_POINTS:
         own, time, flux, error, unit, is_data, _ = screen(lc, position)
         count = np.count_nonzero(is_data)
@@ -71,11 +80,12 @@ def _piece(lc: LightCurve, position: Mapping[str, float]) -> tuple[Clock, dict[s
         raise ValueError(f"Only {count} of its points have a time and a flux. Leave the file out.")
     rows = np.flatnonzero(is_data)
     rows = rows[np.argsort(time[rows], kind="stable")]
-    time, scale = time[rows], flux_scale(flux[rows], unit)
+    time, scale = time[rows], flux_scale(flux[rows], unit)._replace(dilution=dilution_in(lc.meta) * undilutes)
     flux, error = scale.relative(flux[rows], error[rows])
     # One file's errors may be placeholders or absent, so each file's are put on the scale of its own scatter.
     error = measured_weights(flux, error, cadence_classes(local_exposure(time))) ** -0.5
-    piece = {"time": time, "flux": flux, "flux_err": error} | vetting_columns(lc, rows, scale)
+    piece = instrument_columns(lc, rows, kept) | vetting_columns(lc, rows, scale)
+    piece |= {"time": time, "flux": flux, "flux_err": error}
     stated = (lc.meta.get(key) for key in ("SECTOR", "QUARTER", "CAMPAIGN"))
     if (sector := next((value for value in stated if isinstance(value, int | np.integer)), None)) is not None:
         piece.setdefault("sector", np.full(rows.size, float(sector)))

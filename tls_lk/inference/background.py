@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.signal import find_peaks
 
+from ..data.nights import ONE_NIGHT
 from ..engine.arrays import Booleans, Ephemeris, Floats
 from ..engine.fit import Fit
 from ..engine.noise import Noise, robust_scatter
@@ -100,6 +101,8 @@ def measure_background(residual: Likelihood, fit: Fit) -> Background:
     factor = np.sqrt((independent * robust_scatter(snr) ** 2 + _WHITE_PRIOR) / (independent + _WHITE_PRIOR))
     # A curve that was flattened before is quiet on this time scale only because its dips were cut too.
     factor = float(max(factor, 1 - np.sqrt(2 / independent), 0.5))
+    if np.ptp(time) < ONE_NIGHT:  # a few windows cannot measure it, and a night's model has its red noise already
+        factor, independent = 1.0, time.size / 2
     days = float(steps.sum())
     prior = np.r_[0.0, np.tile(_PRIOR_COUNTS, 2) * np.sqrt(days / _PRIOR_DAYS)]
     return Background(

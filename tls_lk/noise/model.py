@@ -54,6 +54,27 @@ class WhiteNoise(NoiseModel):
         return np.zeros(residual.size)
 
 
+class Reordered(NoiseModel):
+    """A model whose rows are these of ours."""
+
+    def __init__(self, inner: NoiseModel, order: Integers) -> None:
+        self._inner, self._order, self._back = inner, order, (back := np.argsort(order))
+        self.usable, self.weight, self.share = inner.usable[back], inner.weight[back], inner.share[back]
+
+    def solve(self, values: Floats) -> Floats:
+        return self._inner.solve(values[self._order])[self._back]
+
+    def gram(self, rows: Integers, columns: Floats) -> Floats:
+        rising = np.argsort(theirs := self._back[rows])
+        return self._inner.gram(theirs[rising], np.ascontiguousarray(columns[:, rising]))
+
+    def log_det(self) -> float:
+        return self._inner.log_det()
+
+    def predict(self, residual: Floats) -> Floats:
+        return self._inner.predict(residual[self._order])[self._back]
+
+
 class _Marginalized(NoiseModel):
     """C + FᵀΛF, by Woodbury's identity."""
 

@@ -90,6 +90,19 @@ class Precision:
         )
         return products
 
+    def whitened(self, columns: Floats) -> Floats:
+        """U with UUᵀ = XC⁻¹Xᵀ, which is the faster way for many dense columns."""
+        innovations, size = self._innovations(columns), self._known.size
+        for segment in range(self._lengths.size):
+            parts = (
+                slice(*self._edges[segment : segment + 2]),
+                slice(*size + self._system.loose_edges[segment : segment + 2]),
+            )
+            level = sum(innovations[:, part] @ self._unit_pull[part] for part in parts) / self._level_weight[segment]
+            for part in parts:
+                innovations[:, part] -= np.outer(level, self._unit[part])
+        return np.multiply(innovations, self._root, out=innovations)
+
     def log_det(self) -> float:
         """Of the covariance among the known values."""
         system = self._system

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import astropy.units as u
 import numpy as np
 from scipy.fft import next_fast_len, rfft
+from scipy.ndimage import uniform_filter1d
 from scipy.optimize import minimize_scalar
 
 from ..common.wording import depth_text
@@ -27,6 +28,7 @@ _COOLEST_G_MODE_STAR = 6400.0  # kelvin
 _BINARY_PERIODS, _LEAST_TIDE = (0.19, 10.0), 1e-3
 _STEADY_SHARE = 0.9  # of the variance, that repeats exactly: spots come and go, and most pulsators have several modes
 _LOPSIDED = 0.15  # of the wave, in sine terms about a minimum: a Cepheid or an RR Lyrae star rises faster than it falls
+_BAND_CYCLES, _BAND_HARMONICS = 12, 5
 _BIN = 5 / 1440
 
 
@@ -59,13 +61,20 @@ class Variability:
         return "quiet" if self.kind == "quiet" else text
 
 
-def describe_star(star: Series, orbits: list[float], temperature: float | None) -> Variability:
-    """`star` has the model's change in flux for residuals. Light that follows one of the `orbits` does not count."""
+def describe_star(
+    star: Series, orbits: list[float], temperature: float | None, thrusters: float | None = None
+) -> Variability:
+    """`star` has the model's change in flux for residuals. Light that follows one of the `orbits` does not count.
+
+    Nor does a wave at the period of the `thrusters`.
+    """
     if star.time.size < 3 or star.span == 0:
         return Variability("quiet", None, 0.0)
     even = star._replace(weight=star.exposure / star.exposure.mean())
     for orbit in orbits:
         even = even._replace(residual=even.residual - fit_sinusoid(even, orbit, 3).at(even.time))
+    if thrusters:
+        even = _without_band(even, thrusters)
     amplitude = float(np.ptp(np.quantile(even.residual, (0.05, 0.95)))) / 2
     noise = float(np.median(star.weight * np.maximum(1 / 48 / star.exposure, 1))) ** -0.5
     if amplitude < max(_QUIET_BELOW, noise / 2):
@@ -75,6 +84,16 @@ def describe_star(star: Series, orbits: list[float], temperature: float | None) 
         return Variability(kind, None, amplitude)
     binary = _binary_period(even) if amplitude > _LEAST_TIDE else None
     return Variability(kind, period * u.day, amplitude, None if binary is None else binary * u.day)
+
+
+def _without_band(star: Series, period: float) -> Series:
+    """Less the harmonics of a period whose phase and amplitude change within days."""
+    residual, width = star.residual, int(_BAND_CYCLES * period / np.median(star.exposure))
+    for harmonic in range(1, _BAND_HARMONICS + 1):
+        turn = np.exp(2j * np.pi * harmonic * star.time / period)
+        slow = uniform_filter1d(uniform_filter1d(residual * turn.conj(), width | 1), width | 1)
+        residual = residual - 2 * (slow * turn).real
+    return star._replace(residual=residual)
 
 
 def _binary_period(star: Series) -> float | None:

@@ -22,8 +22,9 @@ class Masks(NamedTuple):
 class TrainedStar(NamedTuple):
     """Arrays follow the photometry's rows."""
 
+    instrument: Floats  # its part of the flux
     level: Floats  # of each point's segment, with any sawtooth of a pulsating star
-    change: Floats  # flux / level − 1
+    change: Floats  # (flux − instrument) / level − 1
     usable: Booleans
     flares: Booleans
     glitches: Booleans  # drops and steps
@@ -32,7 +33,8 @@ class TrainedStar(NamedTuple):
     trend: Floats  # the likeliest `change` of the star itself, where it is in dips or held out
     glitch_counts: Mapping[Kind, int]
     order_for: Callable[[float], object]  # equal for periods that are tested under the same noise model
-    noise: Callable[[float, Booleans, Floats], NoiseModel]  # to test a period, among these rows, with extra variance
+    # To test a period, among these rows, with extra variance, and with or without the doubt about the instrument.
+    noise: Callable[[float, Booleans, Floats, bool], NoiseModel]
 
 
 def segment_levels(flux: Floats, segment: Integers) -> Floats:

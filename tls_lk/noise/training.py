@@ -1,8 +1,6 @@
 """Fit an autoregression to a star's own light curve, block by block."""
 
 from collections import Counter
-from collections.abc import Iterator
-from itertools import pairwise
 
 import numpy as np
 from scipy.ndimage import median_filter
@@ -15,16 +13,14 @@ from ..engine.arrays import Booleans, Floats
 from ..engine.noise import robust_scatter
 from .autoregressive import BlockDiagonal
 from .block import LONGEST_LAG, Block, Fitted
+from .instrument import instrument_of
 from .model import NoiseModel
 from .outliers import Kind
+from .partition import FEWEST_POINTS, block_rows
 from .sawtooth import sawtooth
 from .star import Masks, TrainedStar, segment_levels
 
-_BLOCK = {"short": 20.0, "long": 60.0}  # days of data from which one autoregression is fitted, by cadence
-_SHORTEST_BLOCK, _NOISE_CHANGE = 5.0, 1.6  # days, and the factor in noise at which a new one begins
-_FEWEST_POINTS = 30  # of a segment that can begin a block
 _BURST, _BURST_WINDOW = 3.0, 0.7  # times the usual scatter, over so many days, from which points lose weight
-_LONG_CADENCE = 20 / 1440
 _OUTLIER = 5.0  # sigma, for one point of a short cadence against its neighbours
 _LAG_MARGIN = 1.2  # periods are at least this much longer than the longest lag used to test them
 _HALVINGS = 4
@@ -46,10 +42,11 @@ class _Prepared:
 
     def __init__(self, observations: Observations) -> None:
         data, segment = observations.photometry, observations.stretch
-        self.rows, self.blocks = list(_block_rows(observations)), []
-        pulsation = np.concatenate([sawtooth(data.time[r], data.flux[r], data.exposure[r]) for r in self.rows])
-        self.level = pulsation * segment_levels(data.flux / pulsation, segment)
-        self.change = data.flux / self.level - 1
+        self.rows, self.blocks = list(block_rows(observations)), []
+        flux = data.flux - instrument_of(observations, False).signal
+        pulsation = np.concatenate([sawtooth(data.time[r], flux[r], data.exposure[r]) for r in self.rows])
+        self.level = pulsation * segment_levels(flux / pulsation, segment)
+        self.change = flux / self.level - 1
         self.bright, self.faint = np.zeros((2, segment.size), bool)
         self.winsorised = self.change.copy()
         for rows in self.rows:
@@ -70,40 +67,12 @@ class _Prepared:
 
 def _bursts(time: Floats, change: Floats, weight: Floats) -> Floats:
     """By how much the scatter from point to point exceeds the usual, where it does so by far; elsewhere 1."""
-    if time.size < _FEWEST_POINTS:
+    if time.size < FEWEST_POINTS:
         return np.ones(time.size)
     jitter = np.pad(np.abs(np.diff(change, 2)), 1, mode="edge") * np.sqrt(weight)
     window = int(np.clip(_BURST_WINDOW * time.size / (np.ptp(time) + 1e-9), 15, time.size - 1)) | 1
     ratio = median_filter(jitter, window, mode="mirror") / (np.median(jitter) + 1e-300)
     return np.where((ratio > _BURST) & (ratio < 1e6), ratio, 1.0)
-
-
-def _block_rows(observations: Observations) -> Iterator[slice]:
-    """Segments of one cadence and like noise, joined until they are long enough."""
-    data = observations.photometry
-    edges = np.flatnonzero(np.diff(observations.stretch, prepend=-1, append=-1))
-    cadence = np.array([np.median(data.exposure[start:stop]) for start, stop in pairwise(edges)])
-    days = data.time[edges[1:] - 1] - data.time[edges[:-1]]
-    noise = np.array([_noise(data.flux[start:stop]) for start, stop in pairwise(edges)])
-    lasting = np.flatnonzero((days > _SHORTEST_BLOCK) & (np.diff(edges) >= _FEWEST_POINTS))
-    is_new, large = np.zeros(days.size, bool), np.flatnonzero(np.diff(edges) >= _FEWEST_POINTS)
-    is_new[large[1:]] = np.diff(cadence_classes(cadence)[large]) != 0
-    is_new[lasting[1:]] |= np.abs(np.diff(np.log(noise[lasting]))) > np.log(_NOISE_CHANGE)
-    for run in np.split(np.arange(days.size), np.flatnonzero(is_new[1:]) + 1):
-        elapsed = np.cumsum(days[run])
-        length = _BLOCK["long" if np.median(cadence[run]) > _LONG_CADENCE else "short"]
-        count = max(min(int(elapsed[-1] / length), int(edges[run[-1] + 1] - edges[run[0]]) // (10 * _FEWEST_POINTS)), 1)
-        block = ((elapsed - days[run] / 2) * count / (elapsed[-1] + 1e-9)).astype(np.int64)
-        for part in np.split(run, np.flatnonzero(np.diff(block)) + 1):
-            yield slice(edges[part[0]], edges[part[-1] + 1])
-
-
-def _noise(flux: Floats) -> float:
-    return (
-        float(np.median(np.abs(np.diff(flux, 2))) / np.abs(np.median(flux)) + 1e-12)
-        if flux.size > 2 and flux.any()
-        else 1.0
-    )
 
 
 _prepared = cached_per_owner(1)(_Prepared)
@@ -125,7 +94,10 @@ def autoregressive_star(observations: Observations, masks: Masks) -> TrainedStar
     allowed = frozenset(Kind) if masks.clip_flares else frozenset(Kind) - {Kind.FLARE, Kind.STEP, Kind.DROP}
     allowed -= set() if masks.clip_drops else {Kind.DROP, Kind.STEP}
     prepared, left_out = _prepared(observations), masks.masked | masks.held_out
+    instrument = instrument_of(observations, False)
+    signal = instrument.refitted(masks)
     change = np.where(masks.held_out | masks.known, prepared.change, prepared.winsorised)
+    change -= (signal - instrument.signal) / prepared.level
     residual = (1 + change) / masks.light - 1
     flares, trend = prepared.bright & masks.clip_flares, np.empty(left_out.size)
     glitches, in_dips, doubtful = np.zeros((3, left_out.size), bool)
@@ -151,16 +123,16 @@ def autoregressive_star(observations: Observations, masks: Masks) -> TrainedStar
             min(int(longest_lag(period) / block.bins.step), fitted.reflections.size) for _, block, fitted in parts
         )
 
-    def noise(period: float, usable: Booleans, variance: Floats) -> NoiseModel:
-        return BlockDiagonal(
-            [
-                block.noise(fitted, order, usable[rows], variance[rows])
-                for (rows, block, fitted), order in zip(parts, orders(period), strict=True)
-            ]
-        )
+    def noise(period: float, usable: Booleans, variance: Floats, doubts_instrument: bool) -> NoiseModel:
+        blocks: list[NoiseModel] = []
+        for (rows, block, fitted), order in zip(parts, orders(period), strict=True):
+            blocks.append(block.noise(fitted, order, usable[rows], variance[rows]))
+            if doubts_instrument and (basis := instrument.basis_in(rows)) is not None and len(basis):
+                blocks[-1] = blocks[-1].marginalize(basis, np.ones(len(basis)))
+        return BlockDiagonal(blocks)
 
     counts = Counter(event.kind for _, _, fitted in parts for event in fitted.events)
     usable = ~(masks.masked | flares | glitches)
     return TrainedStar(
-        prepared.level, change, usable, flares, glitches, in_dips, doubtful, trend, counts, orders, noise
+        signal, prepared.level, change, usable, flares, glitches, in_dips, doubtful, trend, counts, orders, noise
     )

@@ -7,6 +7,7 @@ from ..data.observations import Observations
 from ..engine.arrays import Booleans, Floats
 from ..engine.noise import robust_scatter
 from .flares import find_flares
+from .instrument import instrument_of
 from .model import NoiseModel
 from .spline import Spline, SplineNoise
 from .star import Masks, TrainedStar, segment_levels
@@ -18,8 +19,9 @@ _ROUNDS = 5
 
 def windowed_star(observations: Observations, masks: Masks, window: float) -> TrainedStar:
     data, segment = observations.photometry, observations.stretch
-    level = segment_levels(data.flux, segment)
-    change = data.flux / level - 1
+    instrument = instrument_of(observations, False).refitted(masks)
+    level = segment_levels(data.flux - instrument, segment)
+    change = (data.flux - instrument) / level - 1
     weight = measured_weights(change, data.error, observations.groups)
     edges = np.flatnonzero(np.diff(segment, prepend=-1, append=-1))
     starts = data.time[edges[:-1]]
@@ -28,7 +30,7 @@ def windowed_star(observations: Observations, masks: Masks, window: float) -> Tr
     place = ((data.time - starts[segment]) / _CHUNK + 1e-3).astype(np.int64)
     chunk = np.cumsum((np.diff(place, prepend=-1) != 0) | (np.diff(segment, prepend=-1) != 0)) - 1
 
-    def noise(_: float, rows: Booleans, variance: Floats) -> NoiseModel:
+    def noise(_: float, rows: Booleans, variance: Floats, __: bool = False) -> NoiseModel:
         stiffness = spline.stiffness(segment[rows], 1 / (1 / weight + variance)[rows])
         return SplineNoise(basis, stiffness, weight, rows, variance)
 
@@ -42,4 +44,6 @@ def windowed_star(observations: Observations, masks: Masks, window: float) -> Tr
     flares = find_flares((change - trend) * np.sqrt(weight), calm) & masks.clip_flares
     in_dips = find_flares((trend - change) * np.sqrt(weight), calm) & calm
     usable = ~masks.masked & ~flares
-    return TrainedStar(level, change, usable, flares, nowhere, in_dips, nowhere, trend, {}, lambda _: 0, noise)
+    return TrainedStar(
+        instrument, level, change, usable, flares, nowhere, in_dips, nowhere, trend, {}, lambda _: 0, noise
+    )

@@ -16,6 +16,7 @@ MOST_BYTES = 4e9
 _BYTES_PER_PERIOD = 160
 _SHORTEST_ON_GRID = 0.28  # of a central transit: what the default durations ask of the Sun's grid
 _UNKNOWN_STAR_MARGIN = 12.0
+_LONGEST_VISIT = 2.0  # days; in longer data, a star that leaves no room for a period is probably misstated
 
 
 def grid_density(star: Star) -> float:
@@ -45,6 +46,22 @@ def make_grid(series: Series, settings: Settings, span: float | None = None) -> 
     work, memory = METHODS[settings.method].estimate_cost(series, grid)
     _refuse_if_large(settings, period.size, work, memory + period.size * _BYTES_PER_PERIOD)
     return grid
+
+
+def search_grid(series: Series, settings: Settings, span: float | None = None) -> Grid:
+    """As `make_grid`; but data too short for any orbit to repeat get periods beyond their span, for one transit."""
+    span, limits = span or series.span, (settings.period, settings.minimum_period, settings.maximum_period)
+    shortest = max(grids.roche_period(grid_density(settings.star)), 4 * series.typical_exposure)
+    if (
+        any(limit is not None for limit in limits)
+        or span > min(2 * shortest, _LONGEST_VISIT)
+        or settings.minimum_transits
+    ):
+        return make_grid(series, settings, span)
+    period, longest = span * np.linspace(3.0, 3.5, 16), settings.maximum_duration or span
+    return Grid(
+        period, *np.full((2, period.size), [[settings.minimum_duration or 4 * series.typical_exposure], [longest]])
+    )
 
 
 def period_step(span: float, exposure: float, settings: Settings, period: float) -> float:

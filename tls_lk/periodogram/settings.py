@@ -7,7 +7,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, fields, replace
 from typing import Any, Literal
 
-from ..common.options import COUNT, FRACTION, POSITIVE, SWITCH, TIME, TIMES, WINDOW, Kind, Option, choice
+from ..common.options import COUNT, FRACTION, NAMES, POSITIVE, SWITCH, TIME, TIMES, WINDOW, Kind, Option, choice
 from ..common.spelling import spelled
 from ..common.units import whole_number
 from ..data.mission import band_of
@@ -87,8 +87,23 @@ OPTIONS = _DECLARED | {
     "detrend": Option(
         WINDOW,
         "Detrending",
-        "auto learns the star's own signal; a time is a spline's window",
+        "auto fits the star's own signal; a time is a spline's window",
         True,
+        in_periodogram=False,
+    ),
+    "regressors": Option(
+        NAMES,
+        "Regressors",
+        "auto fits the file's pointing, background, airmass and seeing",
+        "auto",
+        in_form=False,
+        in_periodogram=False,
+    ),
+    "dilution": Option(
+        FRACTION,
+        "Dilution",
+        "the share of the light that is other stars'; by default from the header",
+        in_form=False,
         in_periodogram=False,
     ),
     "exposure_time": Option(TIME, "Exposure", "by default the local cadence", in_form=False),

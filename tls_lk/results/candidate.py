@@ -12,6 +12,7 @@ from astropy.units import Quantity
 
 from ..common.tables import Rows, html_table, text_table
 from ..data.clock import Clock
+from ..data.dilution import depth_doubt
 from ..engine.arrays import Floats, Integers
 from ..engine.fit import Fit
 from ..fitting.aliases import AllowedPeriods
@@ -191,8 +192,9 @@ class Candidate:
     def planet_radius_error(
         self,
     ) -> Annotated[Quantity | None, Shown("One sigma, with the star's radius_error", u.R_earth)]:
-        """It includes the star's ``radius_error``, or else 5 % of its radius."""
-        error = np.hypot(self.rp_rs_error * self._star.radius, self.rp_rs * radius_error(self._star))
+        """It includes the star's ``radius_error``, or else 5 % of its radius, and the doubt about any dilution."""
+        rp_rs_error = np.hypot(self.rp_rs_error, self.rp_rs * depth_doubt(self._meta) / 2)
+        error = np.hypot(rp_rs_error * self._star.radius, self.rp_rs * radius_error(self._star))
         return (error * u.R_sun).to(u.R_earth) if is_known(self._star) else None
 
     @property

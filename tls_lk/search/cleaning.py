@@ -11,7 +11,7 @@ from ..data.photometry import FEWEST_POINTS
 from ..engine.arrays import Booleans, Ephemeris, Floats, Series, make_series
 from ..engine.noise import NoiseMeter, robust_scatter
 from ..inference.likelihood import Likelihood
-from ..noise.detrending import Detrending, train_star
+from ..noise.detrending import Detrending, has_nights, train_star
 from ..noise.lines import steady_part, wave_basis
 from ..noise.outliers import STRONG
 from ..noise.star import Masks, TrainedStar
@@ -61,17 +61,21 @@ def trained_star(observations: Observations, cleaning: Cleaning, held_out: tuple
 
 @cached_per_owner(3)
 def _trained(observations: Observations, cleaning: Cleaning, windows: tuple[Ephemeris, ...]) -> TrainedStar:
+    masks = masks_of(observations, cleaning, windows)
+    _require_points(~masks.masked)
+    return train_star(observations, cleaning.detrending, masks)
+
+
+def masks_of(observations: Observations, cleaning: Cleaning, windows: tuple[Ephemeris, ...] = ()) -> Masks:
     masked = covered(observations, cleaning.masked)
-    _require_points(~masked)
     # Where a model's error outweighs the noise, training must not see what the model leaves.
     windows += tuple(dip.window for dip in cleaning.subtracted if MODEL_ERROR * dip.depth > _white_noise(observations))
     held_out = covered(observations, windows) & ~masked
     held_out &= np.count_nonzero(~(masked | held_out)) >= FEWEST_POINTS
     known = covered(observations, tuple(dip.window for dip in cleaning.subtracted))
-    masks = Masks(
+    return Masks(
         masked, held_out, _light(observations, cleaning.subtracted), known, cleaning.clip_flares, cleaning.clip_drops
     )
-    return train_star(observations, cleaning.detrending, masks)
 
 
 @cached_per_owner(1)
@@ -107,7 +111,7 @@ def likelihood_of(
         variance += dip.variance(time, exposure, is_folded=for_scan)
     usable = star.usable & ~covered(observations, cleaning.set_aside if for_scan else ())
     _require_points(usable)
-    noise = star.noise(period, usable, variance / light**2)
+    noise = star.noise(period, usable, variance / light**2, not for_scan)
     _require_points(noise.usable)
     if cleaning.detrending.rhythms and not cleaning.detrending.is_learnt:  # an autoregression follows waves by itself
         waves = np.concatenate([wave_basis(time, rhythm) for rhythm in cleaning.detrending.rhythms])
@@ -116,7 +120,10 @@ def likelihood_of(
         known = (dip.dimming(time, exposure) for dip in cleaning.subtracted)
         if shared := [each for each in known if np.count_nonzero(each[events]) > _SHARED * events.sum()]:
             noise = noise.marginalize(np.array(shared) * usable, np.full(len(shared), _DEPTH_DOUBT**2))
-    return Likelihood(time, exposure, 1 - (1 + star.change) / light, np.maximum(1 + star.trend, _DARKEST), noise)
+    flux = 1 + star.change
+    if not for_scan and has_nights(observations, cleaning.detrending):  # so few points cannot set a prior's centre too
+        flux += star.instrument * (observations.night >= 0)
+    return Likelihood(time, exposure, 1 - flux / light, np.maximum(1 + star.trend, _DARKEST), noise)
 
 
 def _require_points(usable: Booleans) -> None:

@@ -20,7 +20,7 @@ from .cleaning import TooFewPoints, trained_star
 from .detection import Detection, EngineRun
 from .examination import Examined, Examiner, conclude, examine, paired
 from .passes import run_pass
-from .proposals import Proposal, best_peak, proposals
+from .proposals import Proposal, best_peak, is_one_visit, proposals
 from .state import State
 from .system import binary_period, planet_periods
 
@@ -58,7 +58,9 @@ def find_next(
                     state = _out_of_the_way(state, examined, proposal.ephemeris)
                     break
             else:
-                if not (best and best.hides_others):
+                if is_one_visit(ranked):
+                    reason = "No further transit shows. These data are too short for a period."
+                elif not (best and best.hides_others):
                     chance = probability_text(best.probability if best else 1.0)
                     reason = (
                         f"Nothing significant remains: the best peak left has a false-alarm probability of {chance}."
@@ -140,7 +142,7 @@ def reexamine(
 
 
 def join_singles(observations: Observations, state: State) -> State:
-    """Two single transits may be one orbit's. Each was fitted alone, and neither comparison had the other's true time."""
+    """Two single transits may be one orbit's. Neither's comparison had the other's fitted time."""
     singles = [each for each in state.detections if each.candidate.verdict == SINGLE and not each.is_by_hand]
     for first, second in combinations(singles, 2):
         ours, theirs = first.fit, second.fit

@@ -8,7 +8,7 @@ from ..data.observations import Observations
 from ..engine.tasks import Progress
 from ..noise.detrending import spline_window
 from ..noise.training import lag_edges
-from ..periodogram.plan import make_grid
+from ..periodogram.plan import search_grid
 from ..periodogram.ranked_scan import RankedScan, Searched, scan_and_rank
 from ..periodogram.settings import Settings
 from .cleaning import Cleaning, scanned, trained_star
@@ -38,7 +38,7 @@ def run_pass(
 ) -> RankedScan:
     series_at = series_at or series_by_period(observations, cleaning)
     # The span is that of the unmasked data, so that every pass of a search has the same periods.
-    grid = make_grid(series_at(np.inf).series, settings, float(np.ptp(observations.photometry.time)))
+    grid = search_grid(series_at(np.inf).series, settings, float(np.ptp(observations.photometry.time)))
     if window := spline_window(observations, cleaning.detrending):
         grid = grid._replace(longest=np.clip(_LONGEST_IN_WINDOW * window, grid.shortest, grid.longest))
     return scan_and_rank(series_at, lag_edges().tolist(), grid, settings, threads, progress, cleaning.clip_dips)

@@ -21,7 +21,7 @@ from ..periodogram.false_alarm import SIGNIFICANT_BELOW, false_alarm_probability
 from ..periodogram.plan import duration_range, period_step
 from ..periodogram.ranked_scan import RankedScan
 from ..periodogram.settings import Settings
-from .cleaning import trained_star
+from .cleaning import likelihood_of, trained_star
 from .examination import Examiner
 
 _MOST_PEAKS = 12
@@ -48,6 +48,9 @@ class Proposal(NamedTuple):
 def proposals(examiner: Examiner, ranked: RankedScan, best: Proposal | None) -> Iterator[Proposal]:
     """In the order in which to examine them, until one is a signal or hides others."""
     settings, series = examiner.source.settings, ranked.bands[-1].unclipped
+    if is_one_visit(ranked):
+        yield Proposal(_best_dip(examiner, ranked.scan.grid), is_lone=True)
+        return
     if (eclipse := _deep_eclipse(examiner)) and not (
         best
         and abs(best.ephemeris.period / eclipse.period - 1) < 1e-3
@@ -69,6 +72,23 @@ def proposals(examiner: Examiner, ranked: RankedScan, best: Proposal | None) -> 
             break
         yield Proposal(single, is_lone=True)
         series = series._replace(residual=series.residual * ~single.covers(series.time, series.exposure, 4.0))
+
+
+def is_one_visit(ranked: RankedScan) -> bool:
+    return bool(ranked.scan.grid.period[0] > 2 * ranked.bands[-1].series.span)
+
+
+def _best_dip(examiner: Examiner, grid: Grid) -> Ephemeris:
+    """In a few hours of data the dip may be most of them, or be cut off, so only the likelihood itself can place it."""
+    observations, cleaning, shape = examiner.observations, examiner.cleaning, examiner.source.settings.template._shape
+    likelihood = likelihood_of(observations, cleaning, trained_star(observations, cleaning), np.inf)
+    first, last = likelihood.time[[0, -1]].tolist()
+    trials = [
+        Ephemeris(np.inf, epoch, duration)
+        for duration in np.geomspace(grid.shortest[0], max(grid.longest[0], grid.shortest[0]), 14).tolist()
+        for epoch in np.arange(first - duration / 4, last + duration / 4, duration / 10).tolist()
+    ]
+    return max(trials, key=lambda trial: likelihood.delta_chi2(shape, trial))
 
 
 def _without_chance_partners(peak: Proposal, ranked: RankedScan, settings: Settings) -> Proposal:
@@ -102,7 +122,9 @@ def _deep_eclipse(examiner: Examiner) -> Ephemeris | None:
 def best_peak(settings: Settings, ranked: RankedScan) -> Proposal | None:
     """The highest-scoring peaks are refitted, as binning and the grid blur their order."""
     shape, scores, scan = settings.template._shape, ranked.scores, ranked.scan
-    if not (peaks := [row for row in highest_peaks(scores, _MOST_PEAKS) if np.isfinite(scores[row])]):
+    if is_one_visit(ranked) or not (
+        peaks := [row for row in highest_peaks(scores, _MOST_PEAKS) if np.isfinite(scores[row])]
+    ):
         return None
     least = scores[peaks[0]] - _BLURRED_SHARE * scan.cells.gain[peaks[0]] / 2 - _BLURRED_SCORE
     fitters = {id(band): Fitter(band.series) for band in ranked.bands}

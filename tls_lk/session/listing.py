@@ -29,6 +29,10 @@ def _parts(snapshot: Snapshot) -> tuple[str, Cells, tuple[str, ...], list[str]]:
     remarks = [f"Star: {snapshot.star}", snapshot.state.stop_reason or "The search can go on."]
     if rows or snapshot.state.stop_reason:  # before the first step, the star has not been learnt
         remarks.insert(1, f"Variability: {snapshot.variability}")
+        if taken := ", ".join(f"{name} {depth_text(rms)}" for name, rms in snapshot.instrument.items()):
+            remarks.insert(2, f"Instrument, as the rms taken out: {taken}")
+    if dilution := snapshot.observations.photometry.scale.dilution:
+        remarks.insert(1, f"Dilution: {percent_text(dilution)} of the light is other stars', and depths allow for it.")
     for index, detection in enumerate(snapshot.detections):
         if timing := timing_text(detection.candidate):
             remarks.append(f"The transits of #{index} come {timing}. See measure_times({index}).")

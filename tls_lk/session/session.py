@@ -9,15 +9,19 @@ from typing import Any, Protocol, Self
 import astropy.units as u
 import numpy as np
 from astropy.table import QTable
-from lightkurve import LightCurve
+from lightkurve import LightCurve, LightCurveCollection
+from lightkurve.targetpixelfile import TargetPixelFile
 from threadpoolctl import threadpool_limits
 
 from ..common.progress import check_progress, reporting
-from ..common.spelling import spelled
+from ..common.spelling import spelled, subject
 from ..common.units import positive, whole_number
 from ..common.warning import warn
+from ..data.aperture import aperture_photometry
 from ..data.mission import band_of
 from ..data.observations import Observations
+from ..data.regressors import AUTO, Regressor, names_in
+from ..data.stitching import stitch
 from ..engine.arrays import Ephemeris
 from ..engine.fit import Fixed
 from ..noise.report import Variability
@@ -53,12 +57,16 @@ class Session:
 
     _keeper: Keeper | None = None
     _progress: Any = True
+    _tpf: TargetPixelFile | None = None  # that the light curve was made from; a saved search does not hold it
 
     def __init__(
         self,
-        lc: LightCurve,
+        lc: LightCurve | LightCurveCollection | TargetPixelFile,
         *,
         detrend: Any = True,
+        regressors: Any = AUTO,
+        dilution: Any = None,
+        aperture_mask: Any = None,
         known_planets: Iterable[Any] = (),
         mask: Any = None,
         exposure_time: Any = None,
@@ -68,12 +76,23 @@ class Session:
     ) -> None:
         check_progress(progress)
         self._progress = progress
-        observations = Observations.from_lightcurve(lc, mask, exposure_time)
+        pixels: list[Regressor] = []
+        if isinstance(lc, TargetPixelFile):
+            self._tpf, (lc, pixels) = lc, aperture_photometry(lc, aperture_mask)
+        elif aperture_mask is not None:
+            raise TypeError(f"{subject('aperture_mask')} is for a pixel file. A light curve has its aperture already.")
+        elif isinstance(lc, LightCurveCollection):
+            lc = stitch(lc, names_in(regressors), undilutes=dilution is None)
+        observations = Observations.from_lightcurve(lc, mask, exposure_time, dilution, regressors, pixels)
         settings = make_settings(lc, options)
         planets = [steps.known_planet(planet) for planet in steps.listed(known_planets)]
         masked = tuple(steps.planet_mask(observations, *planet) for planet in planets)
         detrending = steps.choose_detrending(observations, settings, detrend)
-        given = _given(mask=mask, exposure_time=exposure_time, **options)
+        given = _given(
+            mask=mask, exposure_time=exposure_time, dilution=dilution, aperture_mask=aperture_mask, **options
+        )
+        if not (isinstance(regressors, str) and regressors == AUTO):
+            given["regressors"] = regressors
         if "star" in given:
             given["star"] = settings.star  # with what it took from the header
         if detrend is not True:
@@ -95,11 +114,11 @@ class Session:
 
     def __copy__(self) -> Self:
         twin = self.from_snapshot(self.snapshot, threads=self._threads)
-        twin._history, twin._progress = copy.copy(self._history), self._progress
+        twin._history, twin._progress, twin._tpf = copy.copy(self._history), self._progress, self._tpf
         return twin
 
     def __getstate__(self) -> dict[str, Any]:
-        return vars(self) | {"_keeper": None}
+        return vars(self) | {"_keeper": None, "_tpf": None}
 
     @property
     def snapshot(self) -> Snapshot:
@@ -153,6 +172,27 @@ class Session:
         """The input's rows detrended around every detection, with the columns ``trend``, ``flare`` and ``glitch``."""
         return views.light_curve(self._observations, self._state)
 
+    @property
+    def corrected(self) -> LightCurve:
+        """The input's rows as relative flux, less the instrument and any dilution. The star and its planets stay in.
+
+        The column ``instrument`` holds what was taken out.
+        """
+        return views.corrected(self._observations, self._state)
+
+    @property
+    def instrument(self) -> dict[str, float]:
+        """For each regressor that explains anything, the rms of what it took out, as a fraction of the flux."""
+        return self.snapshot.instrument
+
+    @property
+    def transit_mask(self) -> np.ndarray:
+        """True for each row of the input that is in a transit or an eclipse of any candidate or known planet.
+
+        False alarms and rejected candidates do not count. lightkurve's correctors take ``~search.transit_mask``.
+        """
+        return views.transit_mask(self._observations, self._state)
+
     def get_transit_mask(self, index: int = -1) -> np.ndarray:
         """True for each row of the input that is in one candidate's transits."""
         return self._observations.photometry.in_transit(self.snapshot.detection(index).candidate._fit.safe_ephemeris)
@@ -181,7 +221,7 @@ class Session:
                     state = find_next(self._observations, state, self._new_key(), False, self._thread_count, report)
             if len(state.detections) > known:
                 state = reexamine(self._observations, state, progress if callable(progress) else None)
-                state = join_singles(self._observations, state)
+                state = self._located(join_singles(self._observations, state))
         except BaseException as error:
             if len(state.detections) > known:
                 self._keep_interrupted(start, state, error)
@@ -204,6 +244,7 @@ class Session:
                     if detection.candidate.verdict in (BINARY, FALSE_ALARM)
                 ]
                 outcome = reexamine(self._observations, outcome, report, doubted)
+                outcome = self._located(outcome)
         self._history.record_outcome(call("search.find_next", **({"force": True} if force else {})), state, outcome)
         return None if outcome.stop_reason else outcome.detections[-1].candidate
 
@@ -392,6 +433,9 @@ class Session:
 
     def _new_key(self) -> int:
         return self._history.new_key()
+
+    def _located(self, state: State) -> State:
+        return state if self._tpf is None else steps.with_own_pixels(self._observations, state, self._tpf)
 
     def _shown(self, progress: Any) -> Any:
         return self._progress if progress is None else progress

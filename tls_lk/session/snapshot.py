@@ -55,6 +55,10 @@ class Snapshot:
     def variability(self) -> Variability:
         return views.variability(self.observations, self.state)
 
+    @property
+    def instrument(self) -> dict[str, float]:
+        return views.instrument(self.observations, self.state)
+
     def close_up(self, detection: Detection) -> views.CloseUp:
         return views.close_up(self.observations, self.state, detection)
 

@@ -9,13 +9,14 @@ import numpy as np
 
 from ..common.spelling import spelled
 from ..common.units import positive
+from ..common.warning import warn
 from ..data.observations import Observations
 from ..data.photometry import FEWEST_POINTS
 from ..engine.arrays import Ephemeris
 from ..engine.fit import Fitter, Fixed
 from ..followup.difference_image import difference_image
 from ..noise.detrending import Detrending
-from ..periodogram.plan import make_grid
+from ..periodogram.plan import search_grid
 from ..periodogram.settings import Settings
 from ..results.candidate import Candidate
 from ..search.cleaning import covered, scanned
@@ -27,6 +28,7 @@ from ..search.pixel_checks import with_check
 from ..search.proposals import cell_near, dip_near
 from ..search.state import State
 from ..signals.dips import widened
+from ..vetting.check import BINARY, PLANET, SINGLE
 
 _KNOWN_PLANET_DURATIONS = 1.5
 
@@ -36,7 +38,7 @@ def new_key(state: State) -> int:
 
 
 def check_settings(observations: Observations, settings: Settings) -> None:
-    make_grid(observations.photometry.series(), settings)
+    search_grid(observations.photometry.series(), settings)
 
 
 def choose_detrending(observations: Observations, settings: Settings, detrend: Any) -> Detrending:
@@ -162,6 +164,17 @@ def with_pixels(
     image = difference_image(observations, detection.fit.ephemeris, tpf, others=others, prf=prf, target=target)
     checks = with_check(state.pixel_checks, detection.candidate, image)
     return replace(state, pixel_checks=checks)
+
+
+def with_own_pixels(observations: Observations, state: State, tpf: Any) -> State:
+    """Every signal that has no difference image yet gets one, if the pixels can give it."""
+    for detection in state.detections:
+        if detection.candidate.verdict in (PLANET, BINARY, SINGLE) and detection.difference_image is None:
+            try:
+                state = with_pixels(observations, state, detection, tpf, None, None)
+            except ValueError as error:
+                warn(f"One candidate has no difference image. {error}")
+    return state
 
 
 def _checked(fixed: Fixed) -> Fixed:

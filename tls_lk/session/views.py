@@ -6,19 +6,22 @@ import numpy as np
 from lightkurve import LightCurve
 
 from ..common.caching import cached_per_owner
+from ..data.mission import K2, THRUSTER_PERIOD
 from ..data.observations import Observations
+from ..data.photometry import Photometry
 from ..engine.arrays import Booleans, Ephemeris, Floats, Series, make_series
 from ..fitting.events import Events, measure_events
 from ..fitting.folding import Fold, fold
 from ..noise.autoregressive import TYPICAL_DURATION
-from ..noise.detrending import Detrending, spline_window
+from ..noise.detrending import Detrending, instrument_rms, spline_window
 from ..noise.lines import steady_part
 from ..noise.report import Variability, describe_star
 from ..noise.star import segment_levels
-from ..search.cleaning import Cleaning, TooFewPoints, covered, likelihood_of, scanned, trained_star
+from ..search.cleaning import Cleaning, TooFewPoints, covered, likelihood_of, masks_of, scanned, trained_star
 from ..search.detection import Detection, EngineRun
 from ..search.state import State
 from ..signals.dips import KnownDip
+from ..vetting.check import BINARY, PLANET, SINGLE
 
 _DARKEST = 1e-3  # of the usual light; keeps ratios finite
 _NEW_LEVEL_AFTER = 5.0  # days without data, after which another file may have begun
@@ -28,7 +31,8 @@ class Overview(NamedTuple):
     """Every usable point in time order, detrended around all detections. Times are the clock's days."""
 
     time: Floats
-    flux: Floats  # relative, with the star's variability
+    flux: Floats  # relative, with the star's variability and without the instrument's
+    instrument: Floats
     trend: Floats
     weight: Floats
     flares: Booleans
@@ -73,19 +77,44 @@ def searched_series(observations: Observations, source: EngineRun) -> Series:
     return scanned(observations, source.cleaning).series
 
 
+def instrument(observations: Observations, state: State) -> dict[str, float]:
+    return instrument_rms(observations, state.detrending, masks_of(observations, state.cleaning()))
+
+
 def light_curve(observations: Observations, state: State) -> LightCurve:
     data, view = observations.photometry, overview(observations, state)
-
-    def by_row(values: Floats | Booleans, missing: float) -> np.ndarray:
-        column = np.full(data.all_time.size, missing, values.dtype)
-        column[data.rows] = values
-        return column
-
-    flux, error = by_row(view.flux / view.trend, np.nan), by_row(view.weight**-0.5, np.nan)
-    lc = LightCurve(time=data.all_times(), flux=flux, flux_err=error, meta={"LABEL": data.label, "NORMALIZED": True})
-    lc["trend"], lc["flare"] = data.scale.restored(by_row(view.trend, np.nan)), by_row(view.flares, False)
-    lc["glitch"] = by_row(view.glitches, False)
+    flat = view.flux / view.trend
+    lc = _by_input_row(data, flux=flat, flux_err=view.weight**-0.5)
+    lc["trend"] = data.scale.restored(_by_row(data, view.trend + view.instrument / np.maximum(flat, _DARKEST)))
+    lc["flare"], lc["glitch"] = _by_row(data, view.flares), _by_row(data, view.glitches)
     return lc
+
+
+def corrected(observations: Observations, state: State) -> LightCurve:
+    view = overview(observations, state)
+    error = view.trend * view.weight**-0.5
+    return _by_input_row(observations.photometry, flux=view.flux, flux_err=error, instrument=view.instrument)
+
+
+def transit_mask(observations: Observations, state: State) -> Booleans:
+    believed = (each for each in state.detections if state.decisions.get(each.key) != "rejected")
+    windows = [
+        window for each in believed if each.candidate.verdict in (PLANET, BINARY, SINGLE) for window in each.windows
+    ]
+    windows += [mask for mask in state.masked if np.isfinite(mask.period)]
+    data = observations.photometry
+    return np.any([np.zeros(data.all_time.size, bool), *map(data.in_transit, windows)], axis=0)
+
+
+def _by_input_row(data: Photometry, **columns: Floats) -> LightCurve:
+    table = {name: _by_row(data, values) for name, values in columns.items()}
+    return LightCurve(table, time=data.all_times(), meta={"LABEL": data.label, "NORMALIZED": True})
+
+
+def _by_row(data: Photometry, values: Floats | Booleans) -> np.ndarray:
+    column = np.full(data.all_time.size, False if values.dtype == bool else np.nan, values.dtype)
+    column[data.rows] = values
+    return column
 
 
 @cached_per_owner(3)
@@ -114,7 +143,15 @@ def _overview(
         window = TYPICAL_DURATION / max(1 - float(np.median(noise.share)), TYPICAL_DURATION / np.ptp(data.time))
     weight = noise.weight * (trend / star.level) ** 2
     return Overview(
-        data.time, data.flux, trend, weight, star.flares, covered(observations, masked), star.glitches, window
+        data.time,
+        data.flux - star.instrument,
+        star.instrument,
+        trend,
+        weight,
+        star.flares,
+        covered(observations, masked),
+        star.glitches,
+        window,
     )
 
 
@@ -140,6 +177,7 @@ def _variability(
         Series(view.time[kept], change[kept], view.weight[kept], observations.photometry.exposure[kept]),
         orbits,
         temperature,
+        THRUSTER_PERIOD if K2 in observations.missions else None,
     )
 
 

@@ -14,6 +14,7 @@ from ..data.cadence import local_exposure
 from ..physics.star import Star, temperature
 from .planet import Planet, planet_flux
 from .sampling import even_times, given_times, outside_gaps, per_point
+from .spacecraft import earthshine, k2_roll
 from .variability import correlated_noise, flare_light, pulsation_light, spot_modulation
 
 _CLEAR_PLANET = Planet(8.7, 0.03)
@@ -41,6 +42,8 @@ def simulate(
     flares: int = 0,
     flare_amplitude: Any = 2e-3,
     gaps: int = 0,
+    roll: Any = 0.0,
+    scattered_light: Any = 0.0,
     label: str = "Simulated star",
 ) -> LightCurve:
     """Make the light curve of an example star.
@@ -78,6 +81,10 @@ def simulate(
         Number of flares and the smallest peak. Peaks follow a power law up to 100 times that.
     gaps
         Number of gaps, each of 0.5 to 1.5 d.
+    roll
+        The light that is lost as K2 rolls between firings of its thrusters. It adds ``pos_corr1`` and ``pos_corr2``.
+    scattered_light
+        The light that is lost where too much of TESS's sky has been subtracted. It adds the column ``background``.
     label
         The name shown in plots.
 
@@ -106,8 +113,8 @@ def simulate(
     )
     pulsation_modes = whole_number(pulsation_modes, "pulsation_modes")
     spot_lifetime = None if spot_lifetime is None else positive(spot_lifetime, u.day, "spot_lifetime")
-    streams = np.random.default_rng(whole_number(seed, "seed", 0)).spawn(7)
-    epoch_rng, white_rng, red_rng, spot_rng, flare_rng, gap_rng, mode_rng = streams
+    streams = np.random.default_rng(whole_number(seed, "seed", 0)).spawn(9)
+    epoch_rng, white_rng, red_rng, spot_rng, flare_rng, gap_rng, mode_rng, roll_rng, sky_rng = streams
 
     btjd = even_times(span, cadence) if time is None else given_times(time)
     order = np.argsort(btjd, kind="stable")
@@ -139,10 +146,18 @@ def simulate(
         flux += flare_light(days, exposure, flares, flare_amplitude, flare_rng)
     if red_noise:
         flux += correlated_noise(days, red_noise, red_noise_time, red_rng)
+    columns, mission = {}, {}
+    if roll := _fraction(roll, "roll"):
+        (columns["pos_corr1"], columns["pos_corr2"]), lost = k2_roll(days, roll_rng)
+        flux, mission = flux * (1 - roll * lost), {"MISSION": "K2"}
+    if scattered_light := _fraction(scattered_light, "scattered_light"):
+        columns["background"] = earthshine(days, sky_rng)
+        flux, mission = flux - scattered_light * columns["background"], {"MISSION": "TESS"}
     flux += noise * white_rng.standard_normal(days.size)
 
     kept = outside_gaps(days, gaps, gap_rng) if gaps else slice(None)
     return LightCurve(
+        {name: values[kept] for name, values in columns.items()} or None,
         time=Time(btjd[kept], format="btjd", scale="tdb"),
         flux=flux[kept] * u.dimensionless_unscaled,
         flux_err=noise[kept] * u.dimensionless_unscaled,
@@ -154,6 +169,7 @@ def simulate(
             "LOGG": star.logg,
             "TEFF": temperature(star),
             "PLANETS": planets,
+            **mission,
         },
     )
 

@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 from ..common.units import as_array, as_number, positive, whole_number
 from ..data.clock import plain
+from .spacecraft import earthshine
 from .variability import correlated_noise
 
 _RA, _DEC = 120.0, -30.0
@@ -35,6 +36,7 @@ def simulate_pixels(
     noise: Any = 1e-4,
     jitter: float = 0.002,
     width: float = 0.6,
+    scattered_light: Any = 0.0,
 ) -> TessTargetPixelFile:
     """Make a target pixel file of an example star, with TESS's pixels of 21″.
 
@@ -57,6 +59,9 @@ def simulate_pixels(
         Rms of the pointing on each axis, in pixels. ``pos_corr1`` and ``pos_corr2`` record it, to a tenth.
     width
         Standard deviation of the core of a star's image, in pixels. The image is lopsided, and has wings.
+    scattered_light
+        Its peak in one pixel, as a fraction of the target's whole flux. With any, the file is like a TESScut cutout:
+        the sky is left in, and it has neither an aperture nor the pointing.
 
     Returns
     -------
@@ -75,7 +80,7 @@ def simulate_pixels(
         raise ValueError(f"jitter must not be negative, as {jitter} is.")
     if len(lc) * size**2 > _MOST_VALUES:
         raise ValueError(f"{len(lc):,} frames of {size} by {size} pixels are too many. Shorten the light curve.")
-    layout_rng, pointing_rng, photon_rng = np.random.default_rng(whole_number(seed, "seed", 0)).spawn(3)
+    layout_rng, pointing_rng, photon_rng, sky_rng = np.random.default_rng(whole_number(seed, "seed", 0)).spawn(4)
     target = (size - 1) / 2 + layout_rng.uniform(-0.5, 0.5, 2)
     angle, stretch = layout_rng.uniform(0, 2 * np.pi), layout_rng.uniform(1.0, 1.4)
     btjd = plain(lc.time.tdb.btjd)
@@ -86,17 +91,29 @@ def simulate_pixels(
         return _star_images(places, size, width, angle, stretch)
 
     light = sum(flux[:, None, None] * image(target + offset + pointing) for offset, flux in stars)
-    error = noise * np.sqrt(light + _SKY)
+    is_cutout = as_number(scattered_light, plain_number, "scattered_light") != 0
+    if is_cutout:
+        light = light + _SKY + positive(scattered_light, plain_number, "scattered_light") * _glare(btjd, size, sky_rng)
+    error = noise * np.sqrt(light + _SKY * (not is_cutout))
     own_light = image(target[None])[0]
     return _as_file(
         btjd,
         _TARGET_FLUX * (light + error * photon_rng.standard_normal(error.shape)),
         _TARGET_FLUX * error,
-        pointing + pointing_rng.normal(0, _POINTING_ERROR * jitter, pointing.shape),
-        own_light >= min(_APERTURE_SHARE, own_light.max() / 2),
+        _TARGET_FLUX * _SKY * (not is_cutout),
+        (pointing + pointing_rng.normal(0, _POINTING_ERROR * jitter, pointing.shape)) * (not is_cutout),
+        (own_light >= min(_APERTURE_SHARE, own_light.max() / 2)) & (not is_cutout),
         target,
         lc,
     )
+
+
+def _glare(btjd: NDArray[np.float64], size: int, rng: np.random.Generator) -> NDArray[np.float64]:
+    """Scattered light in each frame, with a slope and a curvature that change as the Earth moves."""
+    days, (rows, columns) = btjd - btjd[0], np.indices((size, size)) / (size - 1) - 0.5
+    angle = (rng.uniform(0, 2 * np.pi) + days / 5)[:, None, None]
+    pattern = 1 + 0.2 * (rows * np.cos(angle) + columns * np.sin(angle)) + 0.1 * (rows**2 + columns**2) * np.sin(angle)
+    return np.asarray(earthshine(days, rng)[:, None, None] * pattern)
 
 
 def _neighbour(neighbour: Any, target: LightCurve) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
@@ -139,6 +156,7 @@ def _as_file(
     btjd: NDArray[np.float64],
     flux: NDArray[np.float64],
     error: NDArray[np.float64],
+    sky: float,
     pointing: NDArray[np.float64],
     aperture: NDArray[np.bool_],
     target: NDArray[np.float64],
@@ -159,10 +177,10 @@ def _as_file(
             fits.Column("TIME", "D", array=btjd),
             fits.Column("TIMECORR", "E", array=zeros),
             fits.Column("CADENCENO", "J", array=1 + np.arange(btjd.size)),
-            images("RAW_CNTS", flux + _SKY * _TARGET_FLUX),
+            images("RAW_CNTS", flux + sky),
             images("FLUX", flux),
             images("FLUX_ERR", error),
-            images("FLUX_BKG", np.full(flux.shape, _SKY * _TARGET_FLUX)),
+            images("FLUX_BKG", np.full(flux.shape, sky)),
             images("FLUX_BKG_ERR", np.zeros(flux.shape)),
             fits.Column("QUALITY", "J", array=zeros),
             fits.Column("POS_CORR1", "E", array=pointing[:, 0]),

@@ -9,13 +9,16 @@ from pathlib import Path
 from typing import Any, cast
 
 import astropy.units as u
+import lightkurve
 from astropy.utils.exceptions import AstropyWarning
 from lightkurve import LightCurve
+from lightkurve.targetpixelfile import TargetPixelFile
+from lightkurve.utils import LightkurveError
 from pandas.errors import DtypeWarning
 
 from ...data.stitching import stitch
 from .assemble import assemble
-from .fits_files import read_fits
+from .fits_files import PixelFile, read_fits
 from .options import MAX_BYTES, Options
 from .source import CHUNK_BYTES, local_file, text_lines, unpacked
 from .text import read_text
@@ -87,6 +90,19 @@ def read(
     is_several = isinstance(path, Iterable) and not isinstance(path, str | bytes | IOBase)
     files = {file.resolve(): file for file in map(local_file, cast(Iterable[Any], path) if is_several else [path])}
     return stitch({str(file): _read_file(file, options) for file in files.values()})
+
+
+def read_source(path: str, **options: Any) -> LightCurve | TargetPixelFile:
+    """Whatever in a file can be searched: its light curve, or its pixels."""
+    try:
+        return read(path, **options)
+    except ValueError as error:
+        if not isinstance(error.__cause__, PixelFile):
+            raise
+    try:
+        return lightkurve.read(os.fspath(local_file(path)), quality_bitmask=options.get("quality_bitmask", "default"))
+    except LightkurveError as error:
+        raise ValueError(f"Cannot read {path}: its pixels are not laid out as Kepler's or TESS's are.") from error
 
 
 def _read_file(file: Path, options: Options) -> LightCurve:

@@ -29,8 +29,12 @@ WITHOUT_BITMASK = ("Folded", "K2SFF", "KEPSEISMIC")
 MISSION_TIME_FORMATS = {"KeplerLightCurve": "bkjd", "TessLightCurve": "btjd"}
 PIXEL_FILE = (
     "it is a target pixel file or an image, not a light curve. "
-    "Extract one first: lightkurve.read(path).to_lightcurve() does so for a target pixel file."
+    "Search a target pixel file with lightkurve.read(path).search_transits()."
 )
+
+
+class PixelFile(ValueError):
+    """The file holds a table of images."""
 
 
 def read_fits(content: bytes, options: Options) -> lk.LightCurve:
@@ -53,7 +57,7 @@ def read_fits(content: bytes, options: Options) -> lk.LightCurve:
         has_pixels = any(column.name.lower() == "flux" and "," in (column.dim or "") for column in table.columns)
         sheet = None if has_pixels else _sheet(hdus[0].header, table)
     if sheet is None:
-        raise ValueError(PIXEL_FILE)
+        raise PixelFile(PIXEL_FILE)
     return assemble(sheet, options)
 
 

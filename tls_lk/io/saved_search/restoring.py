@@ -8,6 +8,7 @@ from ...data.clock import Clock
 from ...data.flux import FluxScale
 from ...data.observations import Observations
 from ...data.photometry import Photometry
+from ...data.regressors import Regressor
 from ...engine.arrays import Cells, Ephemeris, Grid, Wander
 from ...engine.fit import Errors, Fit
 from ...engine.shapes import LimbDarkening, Shape
@@ -56,7 +57,9 @@ def restored(search: schema.Search) -> Snapshot:
 
 
 def flux_scale(scale: schema.FluxScale) -> FluxScale:
-    return FluxScale(level=scale.level, slope=scale.slope, is_magnitude=scale.is_magnitude, unit=scale.unit)
+    return FluxScale(
+        level=scale.level, slope=scale.slope, is_magnitude=scale.is_magnitude, unit=scale.unit, dilution=scale.dilution
+    )
 
 
 def _public_fields(part: schema.Part, *converted: str) -> dict[str, Any]:
@@ -76,7 +79,10 @@ def _observations(observations: schema.Observations) -> Observations:
         flux=data.flux,
         error=data.error,
     )
-    return Observations(photometry=photometry, columns=observations.columns, meta=observations.meta)
+    regressors = tuple(Regressor(name=r.name, kind=r.kind, values=r.values) for r in observations.regressors)
+    return Observations(
+        photometry=photometry, columns=observations.columns, meta=observations.meta, regressors=regressors
+    )
 
 
 def _clock(clock: schema.Clock) -> Clock:

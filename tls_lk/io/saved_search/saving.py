@@ -64,14 +64,23 @@ def _observations(observations: Observations) -> schema.Observations:
     photometry = schema.Photometry(
         clock=_clock(data.clock),
         label=data.label,
-        scale=schema.FluxScale(level=scale.level, slope=scale.slope, is_magnitude=scale.is_magnitude, unit=scale.unit),
+        scale=schema.FluxScale(
+            level=scale.level,
+            slope=scale.slope,
+            is_magnitude=scale.is_magnitude,
+            unit=scale.unit,
+            dilution=scale.dilution,
+        ),
         time=data.all_time,
         exposure=data.all_exposure,
         rows=data.rows,
         flux=data.flux,
         error=data.error,
     )
-    return schema.Observations(photometry=photometry, columns=observations.columns, meta=observations.meta)
+    regressors = tuple(schema.Regressor(name=r.name, kind=r.kind, values=r.values) for r in observations.regressors)
+    return schema.Observations(
+        photometry=photometry, columns=observations.columns, meta=observations.meta, regressors=regressors
+    )
 
 
 def _clock(clock: Clock) -> schema.Clock:

@@ -62,6 +62,7 @@ class FluxScale(Part):
     slope: float  # relative flux per unit of input or, for magnitudes, its logarithm
     is_magnitude: bool
     unit: u.UnitBase | u.FunctionUnitBase | None
+    dilution: float = 0.0  # the share of the input that is other stars', and no part of the relative flux
 
 
 class Photometry(Part):
@@ -77,10 +78,17 @@ class Photometry(Part):
     error: np.ndarray
 
 
+class Regressor(Part):
+    name: str
+    kind: Literal["pointing", "centroid", "background", "airmass", "seeing", "pixels", "given"]
+    values: tuple[np.ndarray, ...]  # columns that follow the photometry's `rows`
+
+
 class Observations(Part):
     photometry: Photometry
     columns: dict[str, np.ndarray]
     meta: dict[str, Any]
+    regressors: tuple[Regressor, ...] = ()
 
 
 class Star(Part):

@@ -43,7 +43,10 @@ def _check(part: schema.Part, search: schema.Search) -> None:
             _require(np.abs(dimming).max() == 1, "a shape's extreme is not 1")
         case schema.Periodogram():
             _require(_are_columns(*_arrays(part)), "a periodogram does not fit its periods")
-        case schema.Observations(photometry=data, columns=columns):
+        case schema.Observations(photometry=data, columns=columns, regressors=regressors):
+            values = (column for regressor in regressors for column in regressor.values)
+            _require(_are_columns(data.rows, *values), "its regressors do not fit its flux")
+            _require(0 <= data.scale.dilution < 1, f"a dilution cannot be {data.scale.dilution}")
             _require(_are_columns(data.rows, *columns.values()), "its extra columns do not fit its flux")
         case schema.Photometry(rows=rows, time=time, exposure=exposure, flux=flux):
             is_whole = _are_columns(time, exposure) and _are_columns(rows, flux, part.error)

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from ...data.nights import ONE_NIGHT
 from ...engine.arrays import Ephemeris
 from ...inference.comparison import Hypothesis, Rival
 from ...periodogram.false_alarm import SURE_BELOW, single_false_alarm_probability
@@ -13,6 +14,7 @@ from .orbit import Orbit
 
 # Single transits in a light curve, for a dip as likely as an ordinary planet's; and the rate of such planets.
 _MOST_SINGLES, _USUAL_RATE = 0.02, 1e-4
+_SINGLES_IN_A_NIGHT = 0.5  # such data are mostly taken because a transit is due
 _HELD_OUT_BIAS = 100.0  # a dip of noise looks rarer once it is held out of the training; set on planetless real stars
 
 
@@ -52,6 +54,7 @@ def lone_counts(orbit: Orbit) -> dict[Hypothesis, float]:
     singles = (
         _MOST_SINGLES * min(float(np.exp(rates) @ (1 / multiples) / np.sum(1 / multiples)) / _USUAL_RATE, 1.0) ** 0.5
     )
+    singles = _SINGLES_IN_A_NIGHT if series.span < ONE_NIGHT else singles
     counts = peak.glitch_counts(peak.likelihood, peak.events, _strongest(peak))
     return counts | {
         Hypothesis.SINGLE: singles,

@@ -99,7 +99,10 @@ def circumbinary(orbit: Orbit) -> Iterator[Rival]:
         if own.wander or not peak.given.is_circumbinary(strict.period) or not is_between.any():
             continue
         seen, rows = np.unique(number[is_between], return_index=True)
-        shifts, number = shift[is_between][rows], np.arange(*strict.number(peak.likelihood.time[[0, -1]]) + np.arange(2))
+        shifts, number = (
+            shift[is_between][rows],
+            np.arange(*strict.number(peak.likelihood.time[[0, -1]]) + np.arange(2)),
+        )
         shift = np.zeros(number.size)
         for place in np.unique(seen % parts):  # the transits at one phase of the binary keep time among themselves
             is_here = seen % parts == place

@@ -7,9 +7,10 @@ from importlib.metadata import version
 from types import SimpleNamespace
 from typing import Any
 
-from ...common.options import SECONDS, WINDOW, Option, choice
+from ...common.options import FRACTION, SECONDS, WINDOW, Option, choice
 from ...common.spelling import SPELLING, Spelling
 from ...common.units import whole_number
+from ...data.regressors import AUTO
 from ...io.reading import read
 from ...io.reading.options import Options
 from ...periodogram.settings import OPTIONS, make_settings
@@ -56,6 +57,9 @@ def make_recipe(
         "known_planets": [steps.known_planet(planet) for planet in steps.listed(given.pop("known_planets", ()))],
         "mask": given.pop("mask", None),
         "exposure_time": given.pop("exposure_time", None),
+        "regressors": _checked_regressors(given.pop("regressors", AUTO)),
+        "dilution": FRACTION.check(given.pop("dilution"), "dilution") if "dilution" in given else None,
+        "aperture_mask": given.pop("aperture_mask", None),
     }
     settings = make_settings(SimpleNamespace(meta={}), given)
     # Taken from the checked settings, so that writing out a default, or 48 hours for 2 days, redoes nothing.
@@ -67,6 +71,13 @@ def make_recipe(
     return Recipe(
         reading, given | own, limit, settings.method, seconds, keeps_all, SPELLING.get(), release, fingerprint
     )
+
+
+def _checked_regressors(option: Any) -> Any:
+    names = [AUTO] * bool(option) if isinstance(option, bool) else [option] if isinstance(option, str) else option
+    if not isinstance(names, list | tuple) or not all(isinstance(name, str) for name in names):
+        raise TypeError("In a batch, regressors must be 'auto', False or names of columns that every star has.")
+    return AUTO if list(names) == [AUTO] else list(names)
 
 
 def _checked_read_options(given: Mapping[str, Any]) -> dict[str, Any]:

@@ -126,7 +126,7 @@ def _stars_in(item: Any, output: Path) -> Iterator[Source]:
     else:
         raise TypeError(
             f"Each source must be a path or a LightCurve, not {type(item).__name__}. Download a search "
-            "result first, and turn pixel files into light curves with to_lightcurve()."
+            "result first, and give pixel files by their paths."
         )
 
 

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 
 from ...common.spelling import spelled, spelling_with
 from ...engine.tasks import Progress
-from ...io.reading import read
+from ...io.reading.dispatch import read_source
 from ...io.saved_search import search_bytes
 from ...physics.star import Star
 from ...session.session import Session
@@ -126,7 +126,7 @@ def _light_curve(job: Job) -> Any:
             f"The worker cannot see {job.source}. Workers need the files at the same paths; without a shared "
             "file system, read the files yourself and give the light curves."
         )
-    return read(job.source, **job.recipe.read_options)
+    return read_source(job.source, **job.recipe.read_options)
 
 
 @cache

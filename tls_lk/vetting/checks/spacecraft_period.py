@@ -1,16 +1,15 @@
 """Does the period match a rhythm of the instrument?"""
 
-from ...data.mission import GROUND, K2, KEPLER, TESS
+from ...data.mission import GROUND, K2, KEPLER, TESS, THRUSTER_PERIOD
 from ..check import FALSE_ALARM, Outcome
 from ..evidence import STRONG_EVENT, Evidence
 
 NAME = "spacecraft period"
-_THRUSTER = 0.245164  # twelve of K2's long cadences
 _FIRING_JITTER = 0.01  # days: half a cadence
 _DAY = 0.9986  # midway between the solar and the sidereal
 # The period in days, how closely a signal must match it, and its cause.
 _RHYTHMS = {
-    K2: [(_THRUSTER * multiple, 0.002, "K2's thruster firings") for multiple in (1, 2, 4, 8)],
+    K2: [(THRUSTER_PERIOD * multiple, 0.002, "K2's thruster firings") for multiple in (1, 2, 4, 8)],
     KEPLER: [(2.98, 0.003, "Kepler's momentum dumps"), (372.5, 0.02, "Kepler's orbit")],
     TESS: [(13.7, 0.015, "TESS's orbit")],
     GROUND: [(_DAY * multiple, 0.003, "the Earth's day") for multiple in (1 / 4, 1 / 3, 1 / 2, 2 / 3, 1, 3 / 2, 2, 3)],
@@ -27,7 +26,11 @@ def judge(evidence: Evidence) -> Outcome | None:
     is_resolved = evidence.ephemeris.duration > 2 * series.typical_exposure
     if K2 in missions and not is_resolved:  # bad cadences can join up at any multiple
         rhythms.append(
-            (_THRUSTER * max(round(period / _THRUSTER), 1), _FIRING_JITTER / series.span, "K2's thruster firings")
+            (
+                THRUSTER_PERIOD * max(round(period / THRUSTER_PERIOD), 1),
+                _FIRING_JITTER / series.span,
+                "K2's thruster firings",
+            )
         )
     known, tolerance, cause = min(rhythms, key=lambda rhythm: abs(period / rhythm[0] - 1) / rhythm[1])
     distance = abs(period / known - 1)
@@ -38,5 +41,9 @@ def judge(evidence: Evidence) -> Outcome | None:
     is_beyond = evidence.snr > _BEYOND_SYSTEMATICS or (
         TESS in missions and evidence.snr_of(evidence.flanked) > STRONG_EVENT
     )
+    is_beyond &= known not in (
+        THRUSTER_PERIOD,
+        2 * THRUSTER_PERIOD,
+    )  # a raw roll is as strong as any eclipse
     verdict = None if is_resolved and is_beyond else FALSE_ALARM
     return Outcome(distance, tolerance, distance > tolerance, message, verdict, decides=True)

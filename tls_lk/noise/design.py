@@ -1,0 +1,126 @@
+"""The columns from which the instrument's part of a light curve is built. Each group has one prior width."""
+
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+import numpy as np
+from numpy.polynomial.legendre import legvander
+from scipy.ndimage import median_filter, uniform_filter1d
+
+from ..data.regressors import Regressor
+from ..engine.arrays import Floats
+from ..engine.noise import robust_scatter
+
+# The scales were set on the uncorrected stars of benchmarks/instrument.py.
+_POINTING_DAYS, _BACKGROUND_DAYS = 4.0, 1.5  # over which the flux's response to each changes
+_ROLL_DEGREE, _MAP = 4, (14, 5)  # the second in bumps along the roll and across it
+_CURVED_COMPONENTS = 3  # of the pixels, that also enter as products and with weights that change
+_FILTER_DAYS = 1.0  # products that come flattened have kept only what is faster than about this
+_WILD_POINTING = 10.0  # pixels from the median; Kepler's files hold hundreds where the astrometry failed
+_LEAST_COVERAGE = 0.5
+# A star loses a few per cent of its light for a pixel of drift. A blend's eclipse moves the centroid by less than a
+# pixel for each fifth of the light, since the blend must be within about five pixels.
+_STEEPEST_RESPONSE = 0.15
+_SHIFT_DAYS = 0.06  # about an eclipse's ingress
+
+
+class Group(NamedTuple):
+    name: str  # its regressor's
+    columns: Floats  # one in each row, of about unit size, in relative flux
+
+
+def design(regressors: Sequence[Regressor], time: Floats, flux: Floats, rolls: bool) -> list[Group]:
+    """For one block of one file. `rolls` if the spacecraft may be K2's."""
+    known = {each.kind: each for each in filled(regressors, time) if each.kind != "given"}
+    groups, light = [], median_filter(flux, 5, mode="mirror")
+    # The spacecraft's own pointing does not move with a blend's eclipse, as a centroid does.
+    if position := known.get("pointing") or known.get("centroid"):
+        axes = _axes(position, time, flux)
+        terms = _roll(time, *axes) if rolls and axes else _jitter(time, axes)
+        groups += [Group(position.name, columns * light) for columns in terms]
+    if (pixels := known.get("pixels")) and (shapes := _not_following(np.array(pixels.values), time, flux)):
+        groups += [Group(pixels.name, shape[None] * light) for shape in shapes]
+        groups += [Group(pixels.name, columns * light) for columns in _jitter(time, shapes[:_CURVED_COMPONENTS])]
+    if background := known.get("background"):
+        groups += [Group(background.name, columns) for columns in _background(time, background.values[0])]
+    for each in filled(regressors, time):
+        if each.kind in ("airmass", "seeing", "given"):
+            groups += [Group(each.name, standard(column)[None] * light) for column in each.values]
+    return groups
+
+
+def filled(regressors: Sequence[Regressor], time: Floats) -> Iterator[Regressor]:
+    """With missing values interpolated, and without the columns that hardly exist here or do not vary."""
+    for regressor in regressors:
+        columns = []
+        for column in regressor.values:
+            known = np.isfinite(column)
+            if known.mean() > _LEAST_COVERAGE and regressor.kind in ("pointing", "centroid"):
+                known &= np.abs(column - np.median(column[known])) < _WILD_POINTING
+            if known.mean() > _LEAST_COVERAGE and np.ptp(column[known]) > 0:
+                columns.append(np.where(known, column, np.interp(time, time[known], column[known])))
+        if columns:
+            yield regressor._replace(values=tuple(columns))
+
+
+def standard(values: Floats) -> Floats:
+    return np.asarray((values - np.median(values)) / (np.std(values) or 1.0))
+
+
+def hats(time: Floats, spacing: float) -> Floats:
+    """Overlapping triangles that add up to 1, without those that lie in a gap."""
+    place = (time - time[0]) * max(round(np.ptp(time) / spacing), 1) / (np.ptp(time) or 1.0)
+    columns = np.maximum(1 - np.abs(place - np.arange(round(place[-1]) + 1)[:, None]), 0.0)
+    return np.asarray(columns[columns.any(axis=1)])
+
+
+def _axes(position: Regressor, time: Floats, flux: Floats) -> list[Floats]:
+    """The motion along its principal axes, the longest first. A centroid that follows the flux is left out."""
+    place = np.array([column - np.median(column) for column in position.values])
+    axes = np.linalg.eigh(np.atleast_2d(np.cov(place)))[1].T[::-1] @ place
+    return _not_following(axes, time, flux) if position.kind == "centroid" else [standard(axis) for axis in axes]
+
+
+def _not_following(shifts: Floats, time: Floats, flux: Floats) -> list[Floats]:
+    """Of these motions of the image, in pixels, those that could be the cause of the flux's changes and no effect."""
+    lag = min(max(round(_SHIFT_DAYS / (np.median(np.diff(time)) or 1.0)), 1), time.size // 4)
+    means = uniform_filter1d(np.vstack([flux, shifts]), lag)
+    steps = means[:, lag:] - means[:, :-lag]
+    response = np.linalg.lstsq(steps[1:].T, steps[0], rcond=None)[0]
+    return [standard(shift) for shift in shifts[np.abs(response) < _STEEPEST_RESPONSE]]
+
+
+def _jitter(time: Floats, axes: list[Floats]) -> Iterator[Floats]:
+    if axes:
+        yield np.array([*axes, *(standard(one * other) for at, one in enumerate(axes) for other in axes[at:])])
+        yield np.concatenate([axis * hats(time, _POINTING_DAYS) for axis in axes])
+
+
+def _roll(time: Floats, along: Floats, across: Floats | None = None) -> Iterator[Floats]:
+    """K2's stars slide along an arc, which drifts sideways: a map of the detector, and a curve that changes slowly."""
+    low, high = np.quantile(along, (0.002, 0.998))
+    arc = (2 * np.clip(along, low, high) - low - high) / ((high - low) or 1.0)
+    terms, bumps = list(legvander(arc, _ROLL_DEGREE).T[1:]), _bumps(along, _MAP[0])
+    if across is not None:
+        terms += [across, standard(arc * across)]
+        bumps = (bumps[:, None] * _bumps(across, _MAP[1])).reshape(-1, time.size)
+    yield np.array([along, *terms])
+    yield bumps
+    knots = hats(time, _POINTING_DAYS)
+    yield from (term * knots for term in terms)
+
+
+def _bumps(values: Floats, count: int) -> Floats:
+    centres, step = np.linspace(*np.quantile(values, (0.002, 0.998)), count, retstep=True)
+    return np.asarray(np.exp(-(((values - centres[:, None]) / (step or 1.0)) ** 2) / 2))
+
+
+def _background(time: Floats, sky: Floats) -> Iterator[Floats]:
+    """Too much or too little of it has been subtracted, by a share that changes as scattered light moves."""
+    window = int(np.clip(_FILTER_DAYS / (np.median(np.diff(time)) or 1.0), 3, time.size - 1)) | 1
+    fast = sky - median_filter(sky, window, mode="nearest")
+    # The sky's spikes are far above its usual scatter, and the response to them is seldom linear.
+    scale, knots = robust_scatter(fast) or 1.0, hats(time, _BACKGROUND_DAYS)
+    yield np.array([standard(sky), standard(fast), standard(np.arcsinh(fast / scale / 3))])
+    yield standard(sky) * knots
+    yield standard(fast) * knots

@@ -105,7 +105,7 @@ def without_signals(case):
         period, reach = candidate.period.value, candidate.duration.value
         kept &= np.abs((case.time - candidate.transit_time.jd + period / 2) % period - period / 2) > reach
     flares = np.asarray(found.flattened["flare"])[kept]
-    case = case._replace(time=case.time[kept], flux=case.flux[kept], error=case.error[kept])
+    case = case._replace(time=case.time[kept], flux=case.flux[kept], error=case.error[kept], columns=None)
     return case, sky_stars.inverted(case, flares)
 
 
@@ -157,8 +157,8 @@ def depth_ratios(case, repeats):
     return ratios
 
 
-def depths(stars, repeats):
-    cases = [case for case in stars if case.entry["kind"] == "variable" and sky_stars.is_short(case)]
+def depths(stars, repeats, kinds=("variable",)):
+    cases = [case for case in stars if case.entry["kind"] in kinds and sky_stars.is_short(case)]
     ratio, *sigmas = np.array(
         [row for rows in in_parallel(partial(depth_ratios, repeats=repeats), cases) for row in rows]
     ).T

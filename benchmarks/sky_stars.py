@@ -29,20 +29,23 @@ class Case(NamedTuple):
     error: np.ndarray
     injected: float | None = None
     transit: tuple[float, float] | None = None  # that planet's time and duration
+    columns: dict | None = None  # of an uncorrected star: the spacecraft's, and the pipeline's flux as `reference`
 
     def light_curve(self):
         meta = {"MISSION": self.entry["mission"], "LABEL": self.entry["name"]}
         time = Time(self.time, format="jd", scale="tdb")
-        return lk.LightCurve(time=time, flux=self.flux, flux_err=self.error, meta=meta)
+        columns = {name: values for name, values in (self.columns or {}).items() if name != "reference"}
+        return lk.LightCurve(columns or None, time=time, flux=self.flux, flux_err=self.error, meta=meta)
 
 
-def load(folder):
-    """The corrected light curves whose answers are known."""
+def load(folder, uncorrected=False):
+    """The corrected or the uncorrected light curves whose answers are known."""
     for entry in json.loads((Path(folder) / "stars.json").read_text()):
-        if "uncorrected" in entry["tags"] or ("ambiguous" in entry["tags"] and entry["sample"] != "first"):
-            continue
-        with np.load(Path(folder) / f"{entry['id']}.npz") as arrays:
-            yield Case(entry["id"], entry, *(arrays[name].astype(float) for name in ("time", "flux", "flux_err")))
+        is_known = "ambiguous" not in entry["tags"] or entry["sample"] == "first"
+        if is_known and ("uncorrected" in entry["tags"]) == uncorrected:
+            with np.load(Path(folder) / f"{entry['id']}.npz") as file:
+                arrays = {name: file[name].astype(float) for name in file}
+            yield Case(entry["id"], entry, *map(arrays.pop, ("time", "flux", "flux_err")), columns=arrays)
 
 
 def is_short(case):
@@ -79,8 +82,9 @@ def injected(case, number, snr=(15, 40)):
     epoch, impact, distance = period * rng.random(), 0.7 * rng.random(), 4.208 * period ** (2 / 3)
     dips = dimming(days, period, epoch, impact)
     duration = period / np.pi * np.arcsin(np.sqrt((1.03**2 - impact**2) / (distance**2 - impact**2)))
-    jitter = np.median(np.abs(case.flux[1:-1] - (case.flux[2:] + case.flux[:-2]) / 2)) / 0.6745 / np.sqrt(1.5)
-    dips *= rng.uniform(*snr) * jitter / np.median(case.flux) / np.sqrt(dips @ dips)
+    flux = (case.columns or {}).get("reference", case.flux)
+    jitter = np.nanmedian(np.abs(flux[1:-1] - (flux[2:] + flux[:-2]) / 2)) / 0.6745 / np.sqrt(1.5)
+    dips *= rng.uniform(*snr) * jitter / np.nanmedian(flux) / np.sqrt(dips @ dips)
     transit = (case.time[0] + epoch, duration)
     return case._replace(name=f"{case.name}+{number}", flux=case.flux * (1 - dips), injected=period, transit=transit)
 

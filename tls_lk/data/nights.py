@@ -14,8 +14,8 @@ def number_nights(time: Floats, segment: Integers, file: Floats | None, has_airm
 
     A survey's many nights from one telescope are none, unless they come with an airmass: they share one model.
     """
-    label = np.zeros(time.size, np.int64) if file is None else np.unique(np.nan_to_num(file), return_inverse=True)[1]
-    is_night = _spans(time, label) < ONE_NIGHT
+    file = np.zeros(time.size) if file is None else file
+    label, is_night = _numbered(file), in_short_files(time, file)
     firsts = np.flatnonzero(np.diff(segment, prepend=-1))
     gaps = np.r_[np.inf, time[firsts[1:]] - time[firsts[1:] - 1], np.inf]
     is_alone = (np.minimum(gaps[:-1], gaps[1:]) > _ALONE)[segment]
@@ -26,8 +26,17 @@ def number_nights(time: Floats, segment: Integers, file: Floats | None, has_airm
     return np.unique(np.r_[-1, np.where(is_night, label, -1)], return_inverse=True)[1][1:] - 1
 
 
+def in_short_files(time: Floats, file: Floats) -> Booleans:
+    return _spans(time, _numbered(file)) < ONE_NIGHT
+
+
+def _numbered(file: Floats) -> Integers:
+    return np.unique(np.nan_to_num(file), return_inverse=True)[1]
+
+
 def _spans(time: Floats, label: Integers) -> Floats:
     """Of each point's group."""
-    first, last = np.zeros((2, label.max() + 1))
-    first[label[::-1]], last[label] = time[::-1], time
+    first, last = np.full((2, label.max(initial=0) + 1), [[np.inf], [-np.inf]])
+    np.minimum.at(first, label, time)
+    np.maximum.at(last, label, time)
     return np.asarray((last - first)[label])

@@ -13,6 +13,7 @@ from .clock import Clock, at_barycentre, plain
 from .flux import in_magnitudes
 from .invented import FILLED_QUALITY, filled_gaps, placeholders
 from .magnitudes import are_magnitudes
+from .nights import in_short_files
 from .products import flagged_rows, true_flux, true_times
 from .repeats import repeated
 
@@ -76,11 +77,18 @@ def screen(lc: LightCurve, position: Mapping[str, float] | None = None) -> Scree
 
     rows, is_repeat = np.flatnonzero(is_data), np.zeros(len(lc), bool)
     telescope = str(lc.meta.get("TELESCOP") or lc.meta.get("MISSION")).lower()
-    if rows.size and np.ptp(time[rows]) > 0:
-        is_repeat[rows] = repeated(time[rows], flux[rows], telescope in _SINGLE_TELESCOPES)
+    # Nights that were joined to a mission's light curve are from other telescopes, of which several may look at once.
+    is_night = in_short_files(time[rows], plain(lc["sector"])[rows]) if _has_sectors(lc) else np.zeros(rows.size, bool)
+    for part, is_one_telescope in ((rows[~is_night], telescope in _SINGLE_TELESCOPES), (rows[is_night], False)):
+        if part.size and np.ptp(time[part]) > 0:
+            is_repeat[part] = repeated(time[part], flux[part], is_one_telescope)
     reason = "they overlap in time with others of the same exposures, and would inflate the S/N."
     leave_out(np.flatnonzero(is_repeat), reason)
     return Screened(clock, time, flux, error, unit, is_data, is_repeat)
+
+
+def _has_sectors(lc: LightCurve) -> bool:
+    return "sector" in lc.columns and lc["sector"].dtype.kind in "fiu"
 
 
 def _strays(dates: Floats, is_data: Booleans) -> Booleans:

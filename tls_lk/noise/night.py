@@ -18,9 +18,13 @@ from .star import Masks, TrainedStar
 
 # Round numbers from practice with telescopes of a metre: trends of a per cent in a night, and red noise of a few mmag.
 _LEVEL, _TREND, _WIDEST_TREND, _WIDEST_RED = 1.0, 2e-3, 1e-2, 2e-3
-_RED_DAYS = 25 / 1440
-_USUAL = 0.3  # of one point's scatter: what a regressor or the red noise is taken to add, before the night is seen
-_UPDATES = 8
+_RED_DAYS = (10 / 1440, 40 / 1440)
+_TRUST = 2.0
+_USUAL = 0.25  # of one point's scatter: what a regressor or the red noise is taken to add, before the night is seen
+_UPDATES, _UPDATES_PER_DIP = 8, 4
+_INGRESS, _CLEAR_DIP = 0.15, 4.5  # of the duration; and an S/N
+_EDGES, _EDGE_STEP = np.linspace(0.3, 0.6, 7, retstep=True)  # durations from its middle
+_TYPICAL_SHARE = 0.35  # of a night, that its transit lasts
 _OUTLIER = 5.0  # sigma
 BASELINE = "baseline of each night"
 
@@ -33,6 +37,12 @@ class Night(NamedTuple):
     instrument: Floats
     is_bright: Booleans  # outliers
     squares: dict[str, float]  # what each regressor took out, summed over the points
+
+    def noise(self, usable: Booleans, variance: Floats) -> NoiseModel:
+        noise = WhiteNoise(self.weight, usable, variance).marginalize(self.columns, self.variance)
+        dip = usable * (np.abs(np.linspace(-0.5, 0.5, usable.size)) < _TYPICAL_SHARE / 2)
+        noise.share = noise.share * (dip @ noise.solve(dip) + 1) / (dip @ (noise.weight * noise.share) + 1)
+        return noise
 
 
 def fit_nights(observations: Observations, masks: Masks) -> list[Night]:
@@ -52,24 +62,49 @@ def _fit(observations: Observations, masks: Masks, rows: Integers) -> Night:
     for name, kind, values in regressors:
         usual = _TREND if kind == "airmass" else _USUAL * scatter
         named += [(name, standard(column), usual, max(_WIDEST_TREND, scatter)) for column in values]
-    red = hats(time, _RED_DAYS)
+    reds = [hats(time, days) for days in _RED_DAYS]
     names, plain, usual, widest = zip(*named, strict=True)
-    columns, group = np.vstack([plain, red]), np.minimum(np.arange(len(names) + len(red)), len(names))
-    expected, most = np.r_[usual, _USUAL * scatter] ** 2, np.r_[widest, max(_WIDEST_RED, _USUAL * scatter)] ** 2
-    calm, variance, is_bright = ~(masks.masked | masks.held_out)[rows], expected, np.zeros(rows.size, bool)
-    for _ in range(_UPDATES):
-        weighted = columns * (weight * calm * ~is_bright)
-        fit = shrunk(weighted @ columns.T, weighted @ (flux - 1), group, variance)
-        # The usual width counts as one more weight, since a few points would let a prior collapse.
-        variance = np.minimum((fit.update[0] + expected) / (fit.update[1] + 1), most)
-        excess = (flux - 1 - fit.weights @ columns) * np.sqrt(weight)
-        is_bright = calm & (excess > _OUTLIER * max(robust_scatter(excess[calm]) if calm.any() else 1.0, 1.0))
-        is_bright &= masks.clip_flares
-    parts, squares = fit.weights[: len(names), None] * plain, Counter[str]()
+    columns = np.vstack([plain, *reds])
+    group = np.repeat(np.arange(len(names) + len(reds)), [1] * len(names) + [len(red) for red in reds])
+    expected = np.r_[usual, [_USUAL * scatter] * len(reds)] ** 2
+    most = np.r_[widest, [max(_WIDEST_RED, _USUAL * scatter)] * len(reds)] ** 2
+    calm, variance, is_bright = ~masks.masked[rows], expected, np.zeros(rows.size, bool)
+    # A transit is often half the night, so it cannot be held out. The strongest dip gets columns of its own instead.
+    for update in range(_UPDATES):
+        used = weight * calm * ~is_bright
+        if update % _UPDATES_PER_DIP == 0:
+            noise = WhiteNoise(weight, used > 0, np.zeros(rows.size)).marginalize(columns, variance[group])
+            free = np.vstack([columns, _strongest_dip(time, flux, noise)])
+            groups = np.r_[group, np.full(len(free) - group.size, variance.size)]
+        fit = shrunk((free * used) @ free.T, free @ (used * (flux - 1)), groups, np.r_[variance, _LEVEL])
+        squares, count = (part[: variance.size] for part in fit.update)
+        # The usual width counts as a few more weights, since few points would let a prior collapse.
+        variance = np.minimum((squares + _TRUST * expected) / (count + _TRUST), most)
+        excess = (flux - 1 - fit.weights @ free) * np.sqrt(weight)
+        is_bright = calm & masks.clip_flares & (excess > _OUTLIER * max(robust_scatter(excess), 1.0))
+    parts, taken = fit.weights[: len(names), None] * plain, Counter[str]()
     for name, part in zip(names, parts, strict=True):
-        squares[name] += float(np.var(part)) * rows.size  # type: ignore[assignment]
+        taken[name] += float(np.var(part)) * rows.size  # type: ignore[assignment]
     instrument = data.flux[rows] * (1 - 1 / np.maximum(1 + parts.sum(axis=0), 0.1))
-    return Night(rows, weight, columns, variance[group], instrument, is_bright, dict(squares))
+    return Night(rows, weight, columns, variance[group], instrument, is_bright, dict(taken))
+
+
+def _strongest_dip(time: Floats, flux: Floats, noise: NoiseModel) -> Floats:
+    """Columns that can draw it, whatever its exact time, length and shape; none if it could be noise."""
+    span = float(np.ptp(time))
+    places = np.concatenate(
+        [
+            (time - np.arange(time[0] - duration / 4, time[-1] + duration / 4, duration / 12)[:, None]) / duration
+            for duration in np.geomspace(span / 10, span, 16)
+        ]
+    )
+    dips = np.clip((0.5 - np.abs(places)) / _INGRESS, 0.0, 1.0) * noise.usable
+    snr = dips @ noise.solve(1 - flux) / np.sqrt([dip @ noise.solve(dip) + 1e-30 for dip in dips])
+    if snr.max() < _CLEAR_DIP:
+        return np.empty((0, time.size))
+    dip, place = dips[snr.argmax()], places[snr.argmax()]
+    edges = [np.maximum(1 - np.abs(side * place - at) / _EDGE_STEP, 0.0) for side in (-1, 1) for at in _EDGES]
+    return np.array([dip, dip * place**2, *edges])
 
 
 def with_nights(observations: Observations, masks: Masks, rest: TrainedStar | None) -> TrainedStar:
@@ -82,12 +117,7 @@ def with_nights(observations: Observations, masks: Masks, rest: TrainedStar | No
         return np.concatenate(parts + ([getattr(rest, field)] if rest else []))[np.argsort(order)]
 
     def noise(period: float, usable: Booleans, variance: Floats, doubts_instrument: bool) -> NoiseModel:
-        blocks = [
-            WhiteNoise(night.weight, usable[night.rows], variance[night.rows]).marginalize(
-                night.columns, night.variance
-            )
-            for night in nights
-        ]
+        blocks = [night.noise(usable[night.rows], variance[night.rows]) for night in nights]
         blocks += [rest.noise(period, usable[others], variance[others], doubts_instrument)] if rest else []
         return Reordered(BlockDiagonal(blocks), order)
 

@@ -17,6 +17,7 @@ from ..engine.arrays import Ephemeris, Floats
 from ..engine.fit import Fixed
 from ..inference.comparison import APERIODIC, BINARIES, ORBITS, Hypothesis, Rival, alternatives, likeliest
 from ..inference.likelihood import Likelihood
+from ..inference.partial import with_open_end
 from ..noise.outliers import STRONG
 from ..noise.star import TrainedStar
 from ..periodogram.false_alarm import SIGNIFICANT_BELOW
@@ -224,6 +225,8 @@ def conclude(examiner: Examiner, examined: Examined, key: int) -> Detection:
     is_signal = winner.hypothesis in ORBITS or (winner.hypothesis is Hypothesis.SINGLE and not peak.is_periodic)
     if is_signal:  # the comparison doubts every model, but errors should hold only the misfit that there is
         peak = next(filter(None, map(peak.under, trusting())), peak)
+    if is_signal and not peak.is_periodic and not examiner.fixed:
+        peak = replace(peak, fit=with_open_end(peak.likelihood, peak.fit, source.settings.template._limb_darkening))
     measurement, second = peak.measurement, winner.second if winner.start is None else None
     evidence = Evidence(
         measurement,

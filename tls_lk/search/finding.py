@@ -29,6 +29,7 @@ _PLAIN_GLITCH = 7.0  # S/N from which a user would notice it, and ask why it is 
 _BROAD = 0.08  # of the period: few transits last longer, and most waves of a star do
 _MASKED_DURATIONS = 1.5
 _MOST_ECLIPSED = 0.25  # of an orbit; beyond it, training again around the eclipses only makes the noise model worse
+_MOST_PAIRS = 3
 _UNLIKE = 1.5  # a factor in depth or in duration, beyond which two strong dips are not worth trying as one orbit
 _TRY_TTVS = " The light curve has dips that keep no period. If they may be a planet's, try timing_variations=True."
 
@@ -144,17 +145,19 @@ def reexamine(
 def join_singles(observations: Observations, state: State) -> State:
     """Two single transits may be one orbit's. Neither's comparison had the other's fitted time."""
     singles = [each for each in state.detections if each.candidate.verdict == SINGLE and not each.is_by_hand]
-    for first, second in combinations(singles, 2):
-        ours, theirs = first.fit, second.fit
-        ratios = ours.depth / theirs.depth, ours.ephemeris.duration / theirs.ephemeris.duration
-        if np.abs(np.log(ratios)).max() > np.log(_UNLIKE) or second.key in state.decisions | state.notes:
-            continue
-        rest = replace(state, detections=tuple(each for each in state.detections if each is not second))
-        examiner = _examiner_of(observations, first, rest)
-        interval = abs(theirs.ephemeris.epoch - ours.ephemeris.epoch)
-        examined = examine(examiner, ours.ephemeris._replace(period=interval))
-        if examined.winner.hypothesis in ORBITS:
-            return join_singles(observations, rest.with_detection(conclude(examiner, examined, first.key)))
+
+    def unlikeness(pair: tuple[Detection, Detection]) -> float:
+        ours, theirs = (np.array([each.fit.depth, each.fit.ephemeris.duration]) for each in pair)
+        return float(np.abs(np.log(ours / theirs)).max())
+
+    for first, second in sorted(combinations(singles, 2), key=unlikeness)[:_MOST_PAIRS]:
+        is_free = {first, second} <= set(state.detections) and second.key not in state.decisions | state.notes
+        if is_free and unlikeness((first, second)) < np.log(_UNLIKE):
+            rest = replace(state, detections=tuple(each for each in state.detections if each is not second))
+            examiner, start = _examiner_of(observations, first, rest), first.fit.ephemeris
+            examined = examine(examiner, start._replace(period=abs(second.fit.ephemeris.epoch - start.epoch)))
+            if examined.winner.hypothesis in ORBITS:
+                state = rest.with_detection(conclude(examiner, examined, first.key))
     return state
 
 

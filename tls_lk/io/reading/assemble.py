@@ -23,7 +23,7 @@ OBJECT_COLUMNS = ("star name", "starid", "object", "target", "name")
 TIMES_KEPT = 12  # enough that some outlast the user's cuts
 MOST_NAMES_COMPARED = 20  # such a column may name each row's image
 # With the unit of the first. AstroImageJ gives hours.
-POSITION_COLUMNS = (("raobj2k", "decobj2k", "h"), ("ra", "dec", "deg"))
+POSITION_COLUMNS = (("ra_t1", "dec_t1", "h"), ("raobj2k", "decobj2k", "h"), ("ra", "dec", "deg"))
 
 
 def assemble(sheet: Sheet, options: Options) -> LightCurve:

@@ -8,6 +8,7 @@ nav:
   - Using it:
       - searching.md
       - variable-stars.md
+      - raw-photometry.md
       - vetting.md
       - timing.md
       - follow-up.md

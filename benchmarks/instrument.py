@@ -9,7 +9,6 @@ FOLDER holds `sky/` (see sky_stars.py) and `data/`, with the pixel files in `pro
 """
 
 import argparse
-import copy
 import warnings
 from dataclasses import replace
 from functools import partial
@@ -66,7 +65,7 @@ def real_pixels(path, number):
     period, dips = planet_in(time, rng, np.median(np.abs(np.diff(flux, 2))) / 1.65)
     places = np.indices(tpf.shape[1:]).reshape(2, -1).T
     near = np.linalg.norm(places[:, None] - np.argwhere(tpf.pipeline_mask), axis=2).min(axis=1) < 1.5
-    hdus = fits.HDUList([copy.deepcopy(hdu) for hdu in tpf.hdu])
+    hdus = fits.open(path)
     hdus[1].data["FLUX"] *= 1 - dips[:, None, None] * near.reshape(tpf.shape[1:])
     return type(tpf)(hdus), period, dips.max()
 

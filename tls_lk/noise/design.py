@@ -13,39 +13,40 @@ from ..engine.noise import robust_scatter
 
 # The scales were set on the uncorrected stars of benchmarks/instrument.py.
 _POINTING_DAYS, _BACKGROUND_DAYS = 4.0, 1.5  # over which the flux's response to each changes
-_ROLL_DEGREE, _MAP = 4, (14, 5)  # the second in bumps along the roll and across it
+_ROLL_DEGREE, _MAP = 4, (26, 5)  # the second in bumps along the roll and across it
 _CURVED_COMPONENTS = 3  # of the pixels, that also enter as products and with weights that change
 _FILTER_DAYS = 1.0  # products that come flattened have kept only what is faster than about this
 _WILD_POINTING = 10.0  # pixels from the median; Kepler's files hold hundreds where the astrometry failed
 _LEAST_COVERAGE = 0.5
 # A star loses a few per cent of its light for a pixel of drift. A blend's eclipse moves the centroid by less than a
-# pixel for each fifth of the light, since the blend must be within about five pixels.
-_STEEPEST_RESPONSE = 0.15
+# pixel for each quarter of the light, since the blend must be within about four pixels.
+_STEEPEST_RESPONSE = 0.25
+_LEAST_ROLL = 0.002  # pixels from one cadence to the next, as a scatter that no eclipse enters
 _SHIFT_DAYS = 0.06  # about an eclipse's ingress
 
 
 class Group(NamedTuple):
     name: str  # its regressor's
-    columns: Floats  # one in each row, of about unit size, in relative flux
+    columns: Floats  # one in each row, of about unit size
 
 
 def design(regressors: Sequence[Regressor], time: Floats, flux: Floats, rolls: bool) -> list[Group]:
     """For one block of one file. `rolls` if the spacecraft may be K2's."""
     known = {each.kind: each for each in filled(regressors, time) if each.kind != "given"}
-    groups, light = [], median_filter(flux, 5, mode="mirror")
+    groups = []
     # The spacecraft's own pointing does not move with a blend's eclipse, as a centroid does.
     if position := known.get("pointing") or known.get("centroid"):
-        axes = _axes(position, time, flux)
+        axes = _axes(position, time, flux, rolls)
         terms = _roll(time, *axes) if rolls and axes else _jitter(time, axes)
-        groups += [Group(position.name, columns * light) for columns in terms]
+        groups += [Group(position.name, columns) for columns in terms]
     if (pixels := known.get("pixels")) and (shapes := _not_following(np.array(pixels.values), time, flux)):
-        groups += [Group(pixels.name, shape[None] * light) for shape in shapes]
-        groups += [Group(pixels.name, columns * light) for columns in _jitter(time, shapes[:_CURVED_COMPONENTS])]
+        groups += [Group(pixels.name, shape[None]) for shape in shapes]
+        groups += [Group(pixels.name, columns) for columns in _jitter(time, shapes[:_CURVED_COMPONENTS])]
     if background := known.get("background"):
         groups += [Group(background.name, columns) for columns in _background(time, background.values[0])]
     for each in filled(regressors, time):
         if each.kind in ("airmass", "seeing", "given"):
-            groups += [Group(each.name, standard(column)[None] * light) for column in each.values]
+            groups += [Group(each.name, standard(column)[None]) for column in each.values]
     return groups
 
 
@@ -74,26 +75,33 @@ def hats(time: Floats, spacing: float) -> Floats:
     return np.asarray(columns[columns.any(axis=1)])
 
 
-def _axes(position: Regressor, time: Floats, flux: Floats) -> list[Floats]:
+def _axes(position: Regressor, time: Floats, flux: Floats, rolls: bool) -> list[Floats]:
     """The motion along its principal axes, the longest first. A centroid that follows the flux is left out."""
     place = np.array([column - np.median(column) for column in position.values])
     axes = np.linalg.eigh(np.atleast_2d(np.cov(place)))[1].T[::-1] @ place
-    return _not_following(axes, time, flux) if position.kind == "centroid" else [standard(axis) for axis in axes]
+    if position.kind != "centroid":
+        return [standard(axis) for axis in axes]
+    if rolls and robust_scatter(np.diff(axes[0])) > _LEAST_ROLL:
+        # The arc is curved, so the motion across it is judged only as far as the roll does not explain it.
+        along = standard(axes[0])
+        arc = np.concatenate([along**power * hats(time, 4 * _POINTING_DAYS) for power in range(1, _ROLL_DEGREE + 1)])
+        return [along, *_not_following(axes[1:], time, flux, arc)]
+    return _not_following(axes, time, flux)
 
 
-def _not_following(shifts: Floats, time: Floats, flux: Floats) -> list[Floats]:
+def _not_following(shifts: Floats, time: Floats, flux: Floats, beside: Floats | None = None) -> list[Floats]:
     """Of these motions of the image, in pixels, those that could be the cause of the flux's changes and no effect."""
     lag = min(max(round(_SHIFT_DAYS / (np.median(np.diff(time)) or 1.0)), 1), time.size // 4)
-    means = uniform_filter1d(np.vstack([flux, shifts]), lag)
+    means = uniform_filter1d(np.vstack([flux, shifts] if beside is None else [flux, shifts, beside]), lag)
     steps = means[:, lag:] - means[:, :-lag]
-    response = np.linalg.lstsq(steps[1:].T, steps[0], rcond=None)[0]
+    response = np.linalg.lstsq(steps[1:].T, steps[0], rcond=None)[0][: len(shifts)]
     return [standard(shift) for shift in shifts[np.abs(response) < _STEEPEST_RESPONSE]]
 
 
 def _jitter(time: Floats, axes: list[Floats]) -> Iterator[Floats]:
     if axes:
         yield np.array([*axes, *(standard(one * other) for at, one in enumerate(axes) for other in axes[at:])])
-        yield np.concatenate([axis * hats(time, _POINTING_DAYS) for axis in axes])
+        yield np.concatenate(list(_passing(time, axes)))
 
 
 def _roll(time: Floats, along: Floats, across: Floats | None = None) -> Iterator[Floats]:
@@ -106,8 +114,19 @@ def _roll(time: Floats, along: Floats, across: Floats | None = None) -> Iterator
         bumps = (bumps[:, None] * _bumps(across, _MAP[1])).reshape(-1, time.size)
     yield np.array([along, *terms])
     yield bumps
+    # While the thrusters fire, the image is smeared.
+    before, after = np.diff(along, prepend=along[0]), np.diff(along, append=along[-1])
+    smear = np.minimum(np.abs(before), np.abs(after)) * (before * after > 0)
+    yield np.array([standard(each) for each in (smear, smear**2, smear**2 * along, before**2, after**2)])
+    yield from _passing(time, terms)
+
+
+def _passing(time: Floats, terms: list[Floats]) -> Iterator[Floats]:
+    """Each term with a weight that changes slowly. Its slow part is left out, or the weights could draw the star."""
     knots = hats(time, _POINTING_DAYS)
-    yield from (term * knots for term in terms)
+    for term in terms:
+        fast = term - (knots @ term / knots.sum(axis=1)) @ knots
+        yield knots * fast / (np.std(fast) or 1.0)
 
 
 def _bumps(values: Floats, count: int) -> Floats:

@@ -17,6 +17,7 @@ from .windowed import windowed_star
 _POINTS_IN_SPARSE_WINDOW = 40  # so that the trend takes no more than a few per cent of a dip
 _SHORTEST_SPARSE_WINDOW = 20.0  # days
 _FEWEST_POINTS_TO_LEARN = 100
+_NEGLIGIBLE = 2e-6
 
 
 class Detrending(NamedTuple):
@@ -60,7 +61,8 @@ def instrument_rms(observations: Observations, detrending: Detrending, masks: Ma
         parts, rest = [night.squares for night in fit_nights(observations, masks)], observations.apart_from_nights
     parts += [instrument_of(rest, not detrending.is_active).squares] if rest else []
     names, size = dict.fromkeys(name for part in parts for name in part), masks.masked.size
-    return {name: (sum(part.get(name, 0.0) for part in parts) / size) ** 0.5 for name in names}
+    rms = {name: (sum(part.get(name, 0.0) for part in parts) / size) ** 0.5 for name in names}
+    return {name: value for name, value in rms.items() if value > _NEGLIGIBLE}
 
 
 def has_nights(observations: Observations, detrending: Detrending) -> bool:

@@ -1,10 +1,11 @@
 """Fit the instrument's part of a light curve together with the star.
 
-The flux is the star, plus columns times weights, plus noise. Here the star is an autoregression that looks back less
-far than K2's roll cycle, or it would take the roll for its own. Groups of columns that explain nothing shrink away.
+The logarithm of the flux is the star, plus columns times weights, plus noise. Here the star is an autoregression that
+looks back less far than K2's roll cycle, or it would take the roll for its own. Idle columns shrink away.
 """
 
 from collections import Counter
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -29,14 +30,15 @@ from .shrinkage import shrunk
 from .star import Masks, segment_levels
 
 # These were set on the uncorrected stars of benchmarks/instrument.py.
-_LAGS = (0.13, 0.13, 0.13, 0.5, 0.5)  # days, round by round; once the roll is gone, the star may have a longer memory
+_LAGS = (0.13, 0.13, 0.5, 0.5)  # days, round by round; once the roll is gone, the star may have a longer memory
 _FIRST_REFLECTION = -0.9
 _UPDATES = 3  # of the prior widths, in each round
 _LEAST_EVIDENCE = 10.0  # in ln; with less, the instrument is left out altogether
 _LEAST_SET = 0.3  # how firmly the data must set a combination of columns, against its prior, for it to be fitted again
-_WIDEST = 0.1  # prior, in relative flux
+_WIDEST = 0.3  # prior, in relative flux
 _MOST_SET_ASIDE = 0.25  # of the bins
 _FEWEST_BINS = 30
+_FAINTEST = 0.2
 
 
 class _Fitted(NamedTuple):
@@ -56,8 +58,8 @@ class Instrument:
     def __init__(self, observations: Observations, only_given: bool) -> None:
         data, segment = observations.photometry, observations.stretch
         regressors = [each for each in observations.regressors if each.kind == "given" or not only_given]
-        self.signal, self._blocks = np.zeros(data.time.size), list[_Fitted]()
-        self._flux, self.squares = data.flux, Counter[str]()  # what each regressor took out, summed over the points
+        self._flux, self._level, self._fitted = data.flux, np.ones(data.time.size), np.zeros(data.time.size)
+        self._blocks, self.squares = list[_Fitted](), Counter[str]()  # what each regressor took out, over all points
         if not regressors:
             return
         self._level = segment_levels(data.flux, segment)
@@ -69,11 +71,18 @@ class Instrument:
             own = [each.at(rows) for each in regressors]
             if groups := _design_by_file(own, data.time[rows], flux, files[rows], K2 in observations.missions):
                 weight = measured_weights(flux, data.error[rows], cadence_classes(data.exposure[rows]))
-                self._fit(rows, Bins(time[rows], segment[rows]), weight, flux - 1, groups)
+                self._fit(rows, Bins(time[rows], segment[rows]), weight, _log(flux), groups)
+
+    @cached_property
+    def signal(self) -> Floats:
+        """In the photometry's flux."""
+        return self._in_flux(self._fitted)
 
     def refitted(self, masks: Masks) -> Floats:
-        """The signal in the photometry's flux, fitted without what is held out and with the known dips divided out."""
-        signal, left_out = self.signal.copy(), masks.masked | masks.held_out
+        """The signal, fitted without what is held out and with the known dips divided out."""
+        if not self._blocks:
+            return self.signal
+        fitted, left_out = self._fitted.copy(), masks.masked | masks.held_out
         for rows, averager, edges, filter, weight, known, basis, weights in self._blocks:
             if not (left_out[rows] | masks.known[rows]).any():
                 continue
@@ -81,12 +90,15 @@ class Instrument:
             known = (known | _touched(averager, masks.known[rows])) & averager.present
             known &= ~_touched(averager, left_out[rows])
             if known.sum() >= _FEWEST_BINS:
-                rest = (self._flux - self.signal)[rows] / self._level[rows] / masks.light[rows] - 1
+                rest = _log(self._flux[rows] / self._level[rows] / masks.light[rows]) - self._fitted[rows]
                 table = averager.means_at(np.arange(rest.size), np.vstack([rest + weights @ basis, basis]))
                 products = _products(Precision(filter, edges, weight, np.where(known, 0.0, np.inf)), table * known)
                 new = np.linalg.solve(products[1:, 1:] + np.eye(len(basis)), products[0, 1:])
-                signal[rows] += (new - weights) @ basis * self._level[rows]
-        return signal
+                fitted[rows] += (new - weights) @ basis
+        return self._in_flux(fitted)
+
+    def _in_flux(self, fitted: Floats) -> Floats:
+        return -np.expm1(-fitted) * np.maximum(self._flux, _FAINTEST * self._level)
 
     def basis_in(self, rows: slice) -> Floats | None:
         return next((block.basis for block in self._blocks if block.rows == rows), None)
@@ -126,7 +138,8 @@ class Instrument:
         scale = np.sqrt(fit.variance)[group]
         firmness, directions = np.linalg.eigh(products[1:, 1:] * scale * scale[:, None])
         directions = directions[:, firmness > _LEAST_SET].T
-        self.signal[rows] = fit.weights @ columns * self._level[rows]
+        columns -= columns.mean(axis=1, keepdims=True)  # the level is the star's
+        self._fitted[rows] = fit.weights @ columns
         names = np.array([each.name for each in groups])[group]
         for name in dict.fromkeys(names.tolist()):
             self.squares[name] += float(np.var((fit.weights * (names == name)) @ columns)) * change.size  # type: ignore[assignment]
@@ -150,6 +163,11 @@ def _design_by_file(regressors: list[Regressor], time: Floats, flux: Floats, fil
                 groups.append(Group(name, columns if rows.all() else np.zeros((len(columns), time.size))))
                 groups[-1].columns[:, rows] = columns
     return groups
+
+
+def _log(flux: Floats) -> Floats:
+    """Continued as a line where noise or an eclipse takes the flux near zero."""
+    return np.asarray(np.log(np.maximum(flux, _FAINTEST)) + np.minimum(flux / _FAINTEST - 1, 0.0))
 
 
 def _products(precision: Precision, columns: Floats) -> Floats:

@@ -12,14 +12,14 @@ from .orbit import Orbit
 
 # The priors here are round numbers, set on the real stars of benchmarks/sky.py.
 _OCCAM_AT_THRESHOLD = -7.5  # the ln of the share of the normal priors that a signal at the threshold leaves
-_PERIODIC_GLITCHES, _LONGEST_GLITCH = 3e-5, 1.5  # their rate, as the planets'; and their duration in exposures
-_STAR_PRIOR, _KNOWN_PRIOR = -2.0, -3.0  # in ln
+_PERIODIC_GLITCHES, _LONGEST_GLITCH = 1e-4, 1.5  # their rate, as the planets'; and their duration in exposures
+_STAR_PRIOR, _KNOWN_PRIOR = -1.0, -2.0  # in ln
 _DEEPEST_RESIDUAL, _TOO_DEEP = 0.5, -6.0  # of a known dip's depth, and the ln prior of each doubling beyond
 _DEEPEST_WAVE = 0.02  # beyond which pointed minima that keep a strict period grow rare among single stars
 _NOISE_LINES = 0.9  # the share of the lines under a peak such as noise always has, that only its selection has raised
-_UNSTEADY_FEATURES = 2e-4  # the rate of those that keep step with no wave, and no strict time
+_UNSTEADY_FEATURES = 6e-4  # the rate of those that keep step with no wave, and no strict time
 _NARROWEST_FEATURE = 0.005  # of the period, below which they grow rare
-_AT_MULTIPLES, _MOST_CYCLES, _SLIP = 2e-2, 8, 0.1  # the rate of those in every so many cycles, and how they keep step
+_AT_MULTIPLES, _MOST_CYCLES, _SLIP = 6e-2, 8, 0.1  # the rate of those in every so many cycles, and how they keep step
 
 
 def known_signals(orbit: Orbit) -> Iterator[Rival]:
@@ -69,7 +69,7 @@ def star_and_instrument(orbit: Orbit, false_alarm: float) -> Iterator[Rival]:
     if peak.ephemeris.wander:
         unlike = (peak.fit.depth / (amplitude + 1e-9)) ** 4 + (_NARROWEST_FEATURE * period / peak.width) ** 4
         rate = np.logaddexp(rate, np.log(_UNSTEADY_FEATURES / (1 + unlike)))
-    rate = np.logaddexp(rate, _log_rate_at_multiples(orbit))
+    rate = np.logaddexp(rate - np.log1p((peak.fit.depth / _DEEPEST_WAVE / 2) ** 4), _log_rate_at_multiples(orbit))
     features = orbit.evidence - peak.repeats.log_jitter_prior + max(orbit.second_eclipse[0], 0.0) + rate
     waves = (
         -np.inf
@@ -83,8 +83,12 @@ def star_and_instrument(orbit: Orbit, false_alarm: float) -> Iterator[Rival]:
 def _log_rate_at_multiples(orbit: Orbit) -> float:
     """A wave that the search has met can differ from cycle to cycle, as an RR Lyrae star's does by period doubling."""
     own, span = orbit.peak.ephemeris, float(np.ptp(orbit.peak.likelihood.time))
-    ratios = own.period / np.array(orbit.cleaning.detrending.rhythms)
+    ratios = own.period / np.array(orbit.cleaning.detrending.rhythms + _binary_orbits(orbit))
     cycles = np.clip(np.rint(ratios), 2, _MOST_CYCLES)
     slip = np.abs(ratios / cycles - 1) * span * cycles / own.period  # in the wave's cycles, over the data
     density = np.exp(-((slip / _SLIP) ** 2) / 2) / (np.sqrt(2 * np.pi) * _SLIP) * span / own.period
     return float(np.log(_AT_MULTIPLES * density.max(initial=0.0) + 1e-300))
+
+
+def _binary_orbits(orbit: Orbit) -> tuple[float, ...]:
+    return tuple(period for period in orbit.cleaning.orbits if period == orbit.peak.given.binary_period)

@@ -19,9 +19,9 @@ from ..peak import Peak
 
 _CELL = np.sqrt(2 * np.pi) * PRIOR_WIDTHS  # the ranges for which the normal priors of a fit stand
 THRESHOLD_SNR = 7.0  # at which the formula for false alarms was calibrated
-SECOND_PLANET = 10.0  # times as likely as the first: Kepler saw one at 2 % of its stars, and more at 20 % of those
+SECOND_PLANET = 1.5  # times as likely as the first: Kepler saw more at a fifth of its hosts, and hosts are favoured
 _LEAST_SECONDARY = 2.5  # S/N: the best of many phases has this much in noise
-_DUSTY_PLANETS = 3e-4  # their rate among signals like theirs:
+_DUSTY_PLANETS = 1e-3  # their rate among signals like theirs:
 _DUSTY_JITTER, _DUSTY_PERIOD = 0.2, 1.5  # with depths that scatter by more than this, and a shorter period in days
 _SECONDARY_DEPTHS = 0.25  # for an e-fold: a secondary eclipse is from a fiftieth as deep as the primary to as deep
 _SECONDARY_DURATIONS = 0.25  # their scatter in ln about the primary's

@@ -14,6 +14,7 @@ with _warnings.catch_warnings():
 from . import plugin as _plugin
 from .api.batch import Batch, read_batch, search_batch
 from .api.periodogram import TLSPeriodogram
+from .api.posterior import Posterior, sample_posterior
 from .api.search import Search, read_search
 from .common.warning import TLSWarning
 from .io.reading import read
@@ -31,6 +32,7 @@ __all__ = [
     "Check",
     "Completeness",
     "Planet",
+    "Posterior",
     "Search",
     "Star",
     "TLSPeriodogram",
@@ -41,6 +43,7 @@ __all__ = [
     "read",
     "read_batch",
     "read_search",
+    "sample_posterior",
     "search_batch",
     "simulate",
     "simulate_pixels",

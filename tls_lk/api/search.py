@@ -1,6 +1,7 @@
 """The search as users hold it."""
 
 import os
+from collections.abc import Mapping
 from typing import Any
 
 from lightkurve import LightCurve
@@ -12,11 +13,14 @@ from ..io.replacing import note_as_seen
 from ..io.result_table import ResultTable
 from ..io.saved_search import SAVED_SEARCH, read_snapshot, write_search
 from ..io.table import candidate_table
+from ..io.triceratops import triceratops_input
 from ..session.matching import find_matches, with_names
+from ..session.posteriors import Request
 from ..session.session import Session
 from ..session.snapshot import Snapshot
 from ..session.views import searched_series
 from .periodogram import TLSPeriodogram
+from .posterior import Posterior
 
 
 class Search(Session):
@@ -52,6 +56,63 @@ class Search(Session):
         data, fit = self._observations.photometry, self.snapshot.detection(index).candidate._fit
         meta = {"LABEL": "Transit Model Flux", "NORMALIZED": True}
         return LightCurve(time=data.all_times(), flux=1 - data.dimming(fit), meta=meta)
+
+    def sample_posterior(
+        self,
+        index: Any = -1,
+        *,
+        seed: int = 0,
+        eccentric: Any = False,
+        secondary: Any = None,
+        ttvs: Any = None,
+        priors: Mapping[str, Any] | None = None,
+        published_times: Any = None,
+        effective_samples: int = 2000,
+        max_steps: int = 6000,
+        progress: Any = None,
+    ) -> Posterior:
+        """Sample the posterior of a candidate, under the search's own model of the star and the instrument.
+
+        It stays with the search until the candidate, the masks, the detrending or the star change. Meanwhile it
+        serves `Candidate.predict`, the summary page and `to_ctoi`.
+
+        Parameters
+        ----------
+        index
+            Which candidate; or a list of them for a joint fit, in which they share the star.
+        seed
+            The same seed gives the same samples.
+        eccentric
+            Free the eccentricity. This and the next two may be lists, with an item for each planet.
+        secondary
+            Fit a secondary eclipse; by default, if the search found one.
+        ttvs
+            Give each of up to 24 transits a time of its own; by default, if the search found TTVs.
+        priors
+            By name, in place of the default: a number to hold it fixed, ``(mean, sigma)``, or a distribution of
+            `scipy.stats`. A plain number is in the unit that `Posterior.summary` gives.
+        published_times
+            Other observers' times of transit, as a list of ``(time, error)``; for a joint fit, one list for each planet.
+        effective_samples, max_steps
+            It runs until every parameter has so many, and gives up with a warning after so many steps.
+        progress
+            As for `to_tls_periodogram`.
+        """
+        given = locals()
+        draws = self._sample(index, {name: given[name] for name in Request._fields})
+        return Posterior(draws, self.snapshot.clock, self.snapshot.label)
+
+    @property
+    def posteriors(self) -> list[Posterior | None]:
+        """For each candidate, the latest posterior that holds it and is still valid, or None."""
+        snapshot = self.snapshot
+        found = map(snapshot.posterior, snapshot.detections)
+        return [each and Posterior(each[0], snapshot.clock, snapshot.label) for each in found]
+
+    def to_triceratops(self, index: int = -1) -> dict[str, Any]:
+        """A candidate's folded and binned light curve, as the keywords of TRICERATOPS's ``calc_probs``."""
+        snapshot = self.snapshot
+        return triceratops_input(snapshot, snapshot.detection(index))
 
     def to_table(self) -> Any:
         """The candidates as an astropy table with units, one row each."""

@@ -147,6 +147,7 @@ class Candidate:
     _allowed: AllowedPeriods
     _star: Star
     _neighbours: tuple[float, ...] = ()  # the periods of the star's other planets, where this one's is uncertain
+    _sharpened: Fit | None = None  # with the ephemeris of a posterior, which the search keeps
     _clock: Clock
     _meta: dict[str, Any] = field(default_factory=dict)
 
@@ -268,6 +269,8 @@ class Candidate:
     ) -> QTable:
         """The transits whose middle lies between two times, for every likely period.
 
+        Once the search has a posterior for this candidate, a certain and strict period is predicted from that.
+
         Parameters
         ----------
         start, end
@@ -294,7 +297,11 @@ class Candidate:
             # The curve through the times takes some of the period's certainty, which the strict fit does not know.
             extra = max(self.period_error.value**2 - (self._red_factor * self._fit.errors.period) ** 2, 0.0) ** 0.5
             swing, allowed = self.timing_amplitude.value, allowed._replace(spread=np.hypot(allowed.spread, extra))
-        coming = forecast(self._fit, self._red_factor, swing, allowed, self._probabilities, *days)
+        fit, red_factor = self._fit, self._red_factor
+        if self._sharpened and allowed.period.size == 1:
+            fit, red_factor = self._sharpened, 1.0
+            allowed = allowed._replace(period=np.array([fit.ephemeris.period]), epoch=np.array([fit.ephemeris.epoch]))
+        coming = forecast(fit, red_factor, swing, allowed, self._probabilities, *days)
         position = None if observer is None else outlook.position_of(self._meta, coordinates)
         observed = self._clock.days(self.transit_times)[self.per_transit_count > 0]
         coming, clock = outlook.allowing_for_light_time(coming, self._clock, self._meta, observed, position)

@@ -19,6 +19,7 @@ from ..periodogram.ranked_scan import Searched
 from ..signals.dips import MODEL_ERROR, KnownDip
 
 _DARKEST = 0.05  # of the star's light; keeps ratios finite
+_MOST_LOST = 0.03  # of a dip's points
 _SHARED, _DEPTH_DOUBT = 0.15, 0.1  # of the rows, beyond chance overlaps; and of the depth, that sharing can add
 
 
@@ -172,3 +173,9 @@ def expected_snr(observations: Observations, cleaning: Cleaning, dimming: Floats
     factor = NoiseMeter(_series(likelihood, cleaning, likelihood.pull, noise.usable)).at(ephemeris.duration).factor
     spread = factor * np.sqrt((noise.weight * noise.share * noise.usable) @ dimming**2)
     return float(dimming @ noise.solve(dimming) / spread) if spread > 0 else 0.0
+
+
+def keeps_events(observations: Observations, star: TrainedStar, windows: tuple[Ephemeris, ...]) -> bool:
+    """Where the model that was subtracted fits an event badly, training has taken the rest for a flare or a glitch."""
+    inside = covered(observations, windows)
+    return bool(np.count_nonzero(inside & ~star.usable) <= _MOST_LOST * np.count_nonzero(inside))

@@ -25,7 +25,7 @@ from ..results.describing import make_candidate
 from ..signals.dips import MODEL_ERROR, KnownDip, widened
 from ..vetting.evidence import Evidence
 from ..vetting.verdict import vet
-from .cleaning import Cleaning, covered, likelihood_of, trained_star
+from .cleaning import Cleaning, covered, keeps_events, likelihood_of, trained_star
 from .detection import Detection, EngineRun
 from .peak import Circumstances, Peak, fit_template
 from .rivals import Rivals
@@ -77,7 +77,7 @@ def examine(
     left: list[tuple[Examined, list[Rival]]] = []  # significant periods, each with the rivals that stay on it
     may_swap, star_wins = not examiner.keeps_period, 0
     for rounds_left in reversed(range(_MOST_ROUNDS)):
-        if not (star and rounds_left == _MOST_ROUNDS - 1 and _keeps_events(observations, star, held_out)):
+        if not (star and rounds_left == _MOST_ROUNDS - 1 and keeps_events(observations, star, held_out)):
             star = trained_star(observations, cleaning, held_out)
         variance = _model_variance(observations, cleaning, star, held_out)
         inside = covered(observations, held_out[:1]) & star.usable
@@ -166,12 +166,6 @@ def paired(examiner: Examiner, examined: Examined) -> Examined:
         return examined
     other = examine(examiner, start)
     return other if other.winner.hypothesis in ORBITS else examined
-
-
-def _keeps_events(observations: Observations, star: TrainedStar, windows: tuple[Ephemeris, ...]) -> bool:
-    """Where the model that was subtracted fits an event badly, training has taken the rest for a flare or a glitch."""
-    inside = covered(observations, windows)
-    return bool(np.count_nonzero(inside & ~star.usable) <= _MOST_OUTSIDE * np.count_nonzero(inside))
 
 
 def _trusting(

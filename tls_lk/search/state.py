@@ -7,9 +7,11 @@ import numpy as np
 from ..engine.arrays import Ephemeris
 from ..noise.detrending import Detrending
 from ..periodogram.settings import Settings
+from ..posterior.draws import Draws
 from .cleaning import Cleaning
 from .detection import Detection, EngineRun
 from .pixel_checks import PixelCheck, checked
+from .posteriors import still_valid, with_ephemerides
 from .system import in_system
 
 _FLAT = 0.05  # of a template's depth: less is no brightening, and no asymmetry
@@ -30,9 +32,12 @@ class State:
     set_aside: tuple[Ephemeris, ...] = ()  # peaks that proved to be no signal; masked in scans, and not listed
     clips_dips: bool = False  # in scans, since unrelated ones have made a peak
     pixel_checks: tuple[PixelCheck, ...] = ()  # also of signals that have been removed, which may be found again
+    posteriors: tuple[Draws, ...] = ()
 
     def __post_init__(self) -> None:
         informed = in_system(checked(self.detections, self.pixel_checks), self.masked, self.settings.star)
+        object.__setattr__(self, "posteriors", still_valid(self.posteriors, informed, self))
+        informed = with_ephemerides(self.posteriors, informed, self)
         if informed != self.detections:  # an unchanged tuple stays the same object, which tells that no step was taken
             object.__setattr__(self, "detections", informed)
 

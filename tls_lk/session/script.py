@@ -58,6 +58,10 @@ def _literal(value: Any, name: str) -> str:
         return f"Time({float(value.jd1)!r}, {float(value.jd2)!r}, format='jd', scale={value.scale!r})"
     if isinstance(value, np.generic):
         return repr(value.item())
+    if isinstance(value, dict):
+        return f"{{{', '.join(f'{key!r}: {_literal(item, str(key))}' for key, item in value.items())}}}"
+    if isinstance(value, list) and any(isinstance(item, str | tuple | list | None) for item in value):
+        return f"[{', '.join(_literal(item, name) for item in value)}]"
     if isinstance(value, tuple) and len(value) <= 4:
         return f"({', '.join(_literal(item, name) for item in value)}{',' if len(value) == 1 else ''})"
     if isinstance(value, list | tuple | np.ndarray) and np.ndim(value) == 1 and np.asarray(value).dtype.kind in "biuf":

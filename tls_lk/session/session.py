@@ -27,6 +27,7 @@ from ..engine.fit import Fixed
 from ..noise.report import Variability
 from ..periodogram.settings import OPTIONS, changed_settings, make_settings, thread_count
 from ..physics.star import Star
+from ..posterior.draws import Draws
 from ..results.candidate import Candidate
 from ..search.finding import find_next, join_singles, reexamine
 from ..search.scrambling import scrambled_scores
@@ -36,6 +37,7 @@ from . import steps, views
 from .history import CHANGE_LOCK, History
 from .identity import with_remarks
 from .listing import as_html, as_text
+from .posteriors import Request, for_detections
 from .script import Variable, as_script, call, opening_line, remark_line
 from .snapshot import Snapshot
 from .timing import times_table
@@ -312,6 +314,26 @@ class Session:
             "search.add", *([] if period is None else [period]), **_given(transit_time=transit_time, fixed=fixed)
         )
         return self._record_fit(step, state, outcome, -1)
+
+    @one_blas_thread
+    def _sample(self, index: Any, options: dict[str, Any]) -> Draws:
+        snapshot, request = self.snapshot, Request(**options | {"progress": self._shown(options["progress"])})
+        indices = list(index) if np.ndim(index) else [index]
+        if not (chosen := list(dict.fromkeys(map(snapshot.detection, indices)))):
+            raise ValueError("Name at least one candidate, by its position in search.candidates.")
+        draws = for_detections(self._observations, snapshot.state, chosen, request)
+        changed = {
+            name: value
+            for name, value in options.items()
+            if name != "progress" and repr(value) != repr(Request._field_defaults[name])
+        }
+
+        def with_posterior(now: State) -> State:
+            kept = (old for old in now.posteriors if not set(old.basis) <= set(draws.basis))
+            return replace(now, posteriors=(*kept, draws))
+
+        self._history.record(call("search.sample_posterior", index, **changed), with_posterior)
+        return draws
 
     def check_pixels(self, index: int, tpf: Any, *, prf: Any = None, target: Any = None) -> Check:
         """Find which star a candidate's dip comes from. This adds the check "difference image", and returns it.

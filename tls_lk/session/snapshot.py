@@ -10,8 +10,10 @@ from ..engine.arrays import Booleans
 from ..fitting.folding import Orbit, fold_orbit
 from ..noise.report import Variability
 from ..physics.star import Star
+from ..posterior.draws import Draws
 from ..search.cleaning import covered
 from ..search.detection import Detection
+from ..search.posteriors import posterior_of
 from ..search.state import State
 from ..vetting.check import FALSE_ALARM
 from . import views
@@ -84,6 +86,10 @@ class Snapshot:
         real = [other for other in self.detections if other.candidate.verdict != FALSE_ALARM]
         twin = duplicated(real, detection, self.observations)
         return None if twin is None else self.detections.index(twin)
+
+    def posterior(self, detection: Detection) -> tuple[Draws, int] | None:
+        """With the detection's place among its planets."""
+        return posterior_of(self.state.posteriors, detection, self.state)
 
     def decision_on(self, detection: Detection) -> str | None:
         return self.state.decisions.get(detection.key)

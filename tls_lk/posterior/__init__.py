@@ -1,0 +1,1 @@
+"""The posterior of a transit's parameters, under the noise model of the search."""

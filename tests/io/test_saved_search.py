@@ -22,7 +22,9 @@ from tls_lk.inference.comparison import Alternative, Hypothesis
 from tls_lk.io.saved_search import container, read_snapshot, schema, search_bytes, write_search
 from tls_lk.io.saved_search.record import parse
 from tls_lk.noise.detrending import Detrending
+from tls_lk.posterior.draws import Draws, FoldedFit
 from tls_lk.search.cleaning import Cleaning
+from tls_lk.search.posteriors import basis_of
 from tls_lk.session.snapshot import Snapshot
 from tls_lk.signals.dips import KnownDip
 from tls_lk.simulation import simulate_pixels
@@ -94,7 +96,7 @@ def full(followed_up_file):
     dip, detrending = KnownDip.of(planet.fit), Detrending(0.9, True, (0.7,))
     alternatives = tuple(Alternative(each, 1.7 + at, 0.5**at) for at, each in enumerate(Hypothesis))
     allowed = type(planet.candidate._allowed)(*np.arange(1.0, 9.0).reshape(4, 2))
-    candidate = replace(planet.candidate, _alternatives=alternatives, _allowed=allowed)
+    candidate = replace(planet.candidate, _alternatives=alternatives, _allowed=allowed, limb_darkening=(0.4, 0.2))
     planet = replace(planet, candidate=candidate, subtracted=(dip,), is_by_hand=True, fixed="period")
     cleaning = Cleaning(detrending, binary.hidden[:1], (dip,), False, False, binary.hidden[1:], True, (1.7,))
     binary = replace(binary, source=replace(binary.source, settings=settings, cleaning=cleaning))
@@ -105,6 +107,13 @@ def full(followed_up_file):
         **{"settings": settings, "detrending": detrending, "detections": (planet, binary), "listed": ("TOI-9.02",)},
         **{"masked": planet.hidden[:1], "set_aside": planet.hidden[1:], "clips_dips": True},
         pixel_checks=(replace(check, image=image),),
+    )
+    names = ("period", "transit_time", "rp_rs", "impact", "duration")
+    values = {name: 1.7 + 1e-3 * np.random.default_rng(at).random(64) for at, name in enumerate(names)}
+    fold = FoldedFit("night", *np.arange(160.0).reshape(4, 40))
+    basis = (basis_of(state.detections[1], state),)
+    state = replace(
+        state, posteriors=(Draws(values, dict.fromkeys(names, 60.0), 8, True, ("",), ("a",), (fold,), basis),)
     )
     return Snapshot(observations, state)
 

@@ -9,9 +9,10 @@ from astropy.table import QTable
 from ..common.tables import html_table, text_table
 from ..data.clock import Clock
 from ..data.regressors import AUTO
-from ..io.posterior_tables import latex_table, samples_table, summary_rows, summary_table
+from ..io.posterior_tables import latex_table, samples_table, summary_table
 from ..physics.star import Star
 from ..posterior.draws import Draws
+from ..posterior.wording import summary_rows
 from ..session.known_ephemeris import Curves, for_ephemeris
 from ..session.posteriors import Request
 from ..session.session import one_blas_thread
@@ -45,7 +46,7 @@ class Posterior:
         return [_UNCONVERGED] * (not self.converged) + list(self._draws.notes)
 
     def summary(self) -> Any:
-        """A table with a row for each quantity: ``name``, ``median``, ``minus``, ``plus``, ``unit``, ``effective_samples``.
+        """A table of ``name``, ``median``, ``minus``, ``plus``, ``unit`` and ``effective_samples``.
 
         The interval holds 68 % of the samples. Where the data give only a limit, ``lower_limit`` or ``upper_limit``
         has it, at 95 %; otherwise those are masked.
@@ -85,7 +86,8 @@ class Posterior:
         return html_table(*self._parts())
 
     def _parts(self) -> tuple[str, Any, tuple[str, ...], list[str]]:
-        title = f"Posterior{f' of {self._label}' * bool(self._label)}: {min(self._draws.effective.values()):,.0f} effective samples"
+        fewest = min(self._draws.effective.values())
+        title = f"Posterior{f' of {self._label}' * bool(self._label)}: {fewest:,.0f} effective samples"
         return title, summary_rows(self._draws, self._clock), (), self.notes
 
 

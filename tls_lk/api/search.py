@@ -92,7 +92,7 @@ class Search(Session):
             By name, in place of the default: a number to hold it fixed, ``(mean, sigma)``, or a distribution of
             `scipy.stats`. A plain number is in the unit that `Posterior.summary` gives.
         published_times
-            Other observers' times of transit, as a list of ``(time, error)``; for a joint fit, one list for each planet.
+            Other observers' times of transit, as a list of ``(time, error)``; in a joint fit, a list for each planet.
         effective_samples, max_steps
             It runs until every parameter has so many, and gives up with a warning after so many steps.
         progress

@@ -108,6 +108,8 @@ def _add_follow_up(parser: ArgumentParser) -> None:
     group = parser.add_argument_group("follow-up")
     _add_catalog(group)
     group.add_argument("--pixels", metavar="FILE", help="check in a target pixel file which star each dip is on")
+    group.add_argument("--posterior", action="store_true", help="sample each planet's posterior, and show it")
+    group.add_argument("--latex", metavar="FILE", help="the posteriors, as LaTeX tables; it implies --posterior")
     group.add_argument("--times", metavar="FILE", help="a table of each transit's measured time")
     group.add_argument("--predict", nargs=2, metavar=("START", "END"), help="show the transits between two dates")
     group.add_argument(

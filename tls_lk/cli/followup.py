@@ -16,7 +16,7 @@ from ..common.tables import text_table
 from ..data.clock import is_barycentric
 from ..io.known_objects import read_known_objects
 from ..io.reading.source import local_file
-from ..vetting.check import FALSE_ALARM, VARIABILITY
+from ..vetting.check import BINARY, FALSE_ALARM, VARIABILITY
 from .exits import SUCCESS, UsageError
 from .terminal import Terminal
 
@@ -36,6 +36,7 @@ class FollowUp:
         self._pixels = arguments.pixels and local_file(arguments.pixels)
         self._catalogs = [read_known_objects(path) for path in arguments.catalog]
         self._wants_times, self._terminal = bool(arguments.times), terminal
+        self._samples, self._latex = arguments.posterior or arguments.latex, list[str]()
         self._tables: dict[str, list[Table]] = defaultdict(list)
         self.exit_code = SUCCESS
 
@@ -47,12 +48,20 @@ class FollowUp:
         for index in _of_interest(search) if self._pixels else ():
             with self._trying(f"--pixels, candidate {index}"):
                 search.check_pixels(index, self._pixels)
+        for index in _of_interest(search) if self._samples else ():
+            is_planet = search.candidates[index].verdict != BINARY or search.decisions[index] == "accepted"
+            if is_planet and search.posteriors[index] is None:
+                with self._trying(f"--posterior, candidate {index}"):
+                    search.sample_posterior(index, progress=self._terminal.shows_progress)
 
     def measure(self, search: Search) -> list[str]:
         """Gather the star's rows for the tables of times, and give the lines to show of them."""
         lines = []
         for index in _of_interest(search):
             candidate = search.candidates[index]
+            if self._samples and (posterior := search.posteriors[index]):
+                lines += ["", *text_table(f"Candidate {index}: posterior", *posterior._parts()[1:]).split("\n")]
+                self._latex.append(posterior.to_latex())
             if self._wants_times and candidate.period is not None:
                 with self._trying(f"--times, candidate {index}"):
                     self._tables["times"].append(_plain(search.measure_times(index), search, index))
@@ -69,6 +78,10 @@ class FollowUp:
         if "predictions" in tables:
             tables["predictions"].sort("time")
         return tables
+
+    @property
+    def latex(self) -> str:
+        return "\n".join(dict.fromkeys(self._latex))
 
     @contextmanager
     def _trying(self, step: str) -> Iterator[None]:

@@ -34,6 +34,7 @@ class Outputs:
         self._taken: dict[object, str] = {}
         self.tables = {flag: path for flag in _TABLE_FLAGS if (path := _path(f"--{flag}", given.get(flag)))}
         self._figures, self._ctoi = _path("--figures", arguments.figures), _path("--ctoi", given.get("ctoi"))
+        self._latex = _path("--latex", given.get("latex"))
         self._saved = self._saved_paths(arguments.save)
         for path in self._saved:
             self._check_file("--save", path)
@@ -45,6 +46,8 @@ class Outputs:
             self._check_file(f"--{flag}", path)
         if self._ctoi:
             self._check_file("--ctoi", self._ctoi)
+        if self._latex:
+            self._check_file("--latex", self._latex)
         if self._figures:
             _check_folder("--figures", self._figures)
             for path in self._earlier_figures(self._figures):
@@ -52,7 +55,7 @@ class Outputs:
         self._check_that_no_file_is_a_folder()
 
     def __bool__(self) -> bool:
-        return bool(self._saved or self.tables or self._figures or self._ctoi)
+        return bool(self._saved or self.tables or self._figures or self._ctoi or self._latex)
 
     def write_star(self, position: int, search: Search) -> Iterator[Path]:
         """Each path, once it is written."""
@@ -77,6 +80,11 @@ class Outputs:
         if self._ctoi:
             write_ctoi(table, _with_folder(self._ctoi), overwrite=self._overwrite)
             yield self._ctoi
+
+    def write_latex(self, text: str) -> Iterator[Path]:
+        if self._latex and text:
+            write_file(_with_folder(self._latex), text.encode(), "LaTeX table", overwrite=self._overwrite)
+            yield self._latex
 
     def _saved_paths(self, given: str | None) -> list[Path]:
         if (path := _path("--save", given)) is None:
@@ -107,7 +115,7 @@ class Outputs:
             raise UsageError(f"{flag}: {path} exists already. Add --overwrite to replace it, or choose another name.")
 
     def _check_that_no_file_is_a_folder(self) -> None:
-        files = [path.resolve() for path in (*self._saved, *self.tables.values(), self._ctoi) if path]
+        files = [path.resolve() for path in (*self._saved, *self.tables.values(), self._ctoi, self._latex) if path]
         folders = {folder for file in files for folder in file.parents}
         if self._figures:
             folders |= {self._figures.resolve(), *self._figures.resolve().parents}

@@ -84,6 +84,7 @@ def go_through(
                 terminal.announce(outputs.write_table(flag, tables[flag]))
             else:
                 terminal.remark(f"warning: --{flag}: no candidate has any, so nothing is written")
+    terminal.announce(outputs.write_latex(follow_up.latex))
     return max(code, follow_up.exit_code)
 
 

@@ -48,6 +48,13 @@ def chords_of(fit: Fit, red_factor: float) -> tuple[Chords, Floats]:
     return chords, share / share.sum()
 
 
+def open_chords(fit: Fit, red_factor: float) -> tuple[Chords, Floats]:
+    """Likewise, but with no prior against large planets, as in a posterior."""
+    chords, widths = fine_chords(fit)
+    share = np.exp((chords.gain - chords.gain.max()) / red_factor**2 / 2) * widths
+    return chords, share / share.sum()
+
+
 def fine_chords(fit: Fit) -> tuple[Chords, Floats]:
     """With each one's share of all paths across the star. A fit that kept none is taken to allow any."""
     rp_rs = fit.rp_rs or np.clip(np.sqrt(fit.depth), *RP_RS_RANGE)

@@ -26,7 +26,7 @@ LONE_SPREAD = 0.3  # of each part's S/N, so that neighbouring parts overlap
 _PRIOR_COUNTS = np.array([0.1, 0.1, 0.08, 0.02, 0.006, 0.002, 0.001, 0.001, 0.001, 0.001, 0.001])
 _PRIOR_DAYS = 30.0
 # Were a signal's events lone dips, each would make the next likelier. A gamma prior on the rate gives about this.
-_OWN_SHARE = 0.08
+_OWN_SHARE = 0.06
 _DISTINCT = 4.0  # S/N from which an event begins to count as a dip of its own
 _BRIGHTENINGS = 0.3  # dips that each brightening speaks for: the star's noise goes both ways, but so do a dip's echoes
 _NEXT_STRONGER = 0.15  # likewise, dips of the next strength for each of one strength

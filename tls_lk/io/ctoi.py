@@ -16,6 +16,7 @@ from ..common.warning import warn
 from ..data.clock import is_barycentric
 from ..followup.identity import identify
 from ..followup.standing import Known, exofop_name, taken_numbers
+from ..posterior.quantities import UNITS
 from ..results.shown import measured
 from ..search.detection import Detection
 from ..session.matching import has_dates
@@ -29,7 +30,7 @@ _PARAMETERS: tuple[tuple[str, str, str | None, Any], ...] = (
     ("epoch", "epoch_unc", "transit_time", u.day),
     ("depth", "depth_unc", "depth", u.Unit(1e-6)),
     ("duration", "duration_unc", "duration", u.hour),
-    ("inc", "inc_unc", None, None),
+    ("inc", "inc_unc", "inclination", u.deg),
     ("imp", "imp_unc", "impact", u.one),
     ("r_planet", "r_planet_err", "rp_rs", u.one),
     ("ar_star", "ar_star_err", "a_rs", u.one),
@@ -39,11 +40,12 @@ _PARAMETERS: tuple[tuple[str, str, str | None, Any], ...] = (
     ("insol", "insol_unc", "insolation", u.one),
     ("dens", "dens_unc", "stellar_density", u.g / u.cm**3),
     ("sma", "sma_unc", "semi_major_axis", u.au),
-    ("ecc", "ecc_unc", None, None),
-    ("arg_peri", "arg_peri_err", None, None),
+    ("ecc", "ecc_unc", "eccentricity", u.one),
+    ("arg_peri", "arg_peri_err", "omega", u.deg),
     ("time_peri", "time_peri_unc", None, None),
     ("vsa", "vsa_unc", None, None),
 )
+_NEED_A_PERIOD = ("period", "inclination", "a_rs", "semi_major_axis", "insolation", "equilibrium_temperature")
 _BEFORE = ("target", "flag", "disp", "discovery", "candname")
 _AFTER = ("tag", "group", "prop_period", "paper", "notes")
 _NUMBER_FORMATS = {"period": ".8f", "epoch": ".6f"}
@@ -81,7 +83,10 @@ def ctoi_table(
     free, rows = _free_names(snapshot, tic, whole_number(first_number, "first_number"), others), []
     for detection, name in zip(accepted, _listed_names(snapshot, accepted), strict=True):
         known = [each for each in Known.all_in(detection.known_as) if each.is_on_this_star]
-        row, planet = _parameters(detection), next((each.name for each in known if each.is_confirmed), None)
+        row, planet = (
+            _sampled(snapshot, detection) or _parameters(detection),
+            next((each.name for each in known if each.is_confirmed), None),
+        )
         index, is_new = snapshot.detections.index(detection), not (name or planet)
         if twin := _row_of_same_signal(row, name, tic, others):
             warn(f"Candidate {index} is in the upload already, as {twin} from another search, so it is left out.")
@@ -162,6 +167,21 @@ def _row_of_same_signal(row: dict[str, Any], name: str | None, tic: int | None, 
         if other["target"] == name or (is_alike and other["target"].startswith(f"TIC{tic}.")):
             return str(other["target"])
     return None
+
+
+def _sampled(snapshot: Snapshot, detection: Detection) -> dict[str, Any] | None:
+    """From a posterior. ExoFOP takes one error and no limits, and a single transit's period is no measurement."""
+    if not (found := snapshot.posterior(detection)) or not found[0].is_converged:
+        return None
+    draws, names, row = found[0], found[0].of_planet(found[1]), {}
+    for heading, error_heading, field, unit in _PARAMETERS:
+        if field in names and (detection.candidate.period is not None or field not in _NEED_A_PERIOD):
+            median, minus, plus, *limits = draws.estimate(names[field])
+            factor = 1.0 if field == "transit_time" else UNITS[field].to(unit)
+            if limits == [None, None]:
+                row[heading] = snapshot.clock.time(median).tdb.jd if field == "transit_time" else factor * median
+                row[error_heading] = factor * (minus + plus) / 2
+    return row
 
 
 def _parameters(detection: Detection) -> dict[str, Any]:

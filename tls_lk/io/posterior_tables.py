@@ -1,16 +1,15 @@
 """A posterior as tables: of its samples, of its medians, and for a paper."""
 
-import math
 import re
 
 import astropy.units as u
 from anyascii import anyascii
 from astropy.table import QTable
 
-from ..common.tables import Rows
 from ..data.clock import Clock
-from ..posterior.draws import LIMIT_LEVEL, Draws, Estimate
+from ..posterior.draws import LIMIT_LEVEL, Draws
 from ..posterior.quantities import KINDS, TIMES, UNITS, kind_of
+from ..posterior.wording import SHOWN_IN, as_shown, estimate_of, number_text
 from .result_table import Field, ResultTable, make_table
 
 _FIELDS = (
@@ -23,9 +22,8 @@ _FIELDS = (
     Field("lower_limit", float, "At 95 %, if the data give no more", optional=True),
     Field("upper_limit", float, "At 95 %, if the data give no more", optional=True),
 )
-# As papers give them.
-_SHOWN_IN = {"duration": (24.0, "h"), "depth": (1e6, "ppm"), "secondary_depth": (1e6, "ppm")}
 _LATEX = {"\\": r"$\backslash$", "~": r"\~{}", "^": r"\^{}", "<": "$<$", ">": "$>$", "|": "$|$"}
+_PLUS_MINUS = r"{} \pm {}"
 _SYMBOLS = {"±": r"$\pm$", "³": "$^3$"}
 
 
@@ -39,14 +37,6 @@ def samples_table(draws: Draws, clock: Clock) -> QTable:
     )
 
 
-def estimate_of(draws: Draws, clock: Clock, name: str) -> tuple[Estimate, str]:
-    """With its unit. A time is a number in the light curve's format."""
-    estimate, kind = draws.estimate(name), kind_of(name)
-    if kind in TIMES:
-        return estimate._replace(median=estimate.median + clock.axis[0]), clock.axis_name
-    return estimate, UNITS[kind].to_string()
-
-
 def summary_table(draws: Draws, clock: Clock) -> ResultTable:
     estimates = ((name, *estimate_of(draws, clock, name)) for name in draws.values)
     rows = [
@@ -54,16 +44,6 @@ def summary_table(draws: Draws, clock: Clock) -> ResultTable:
         for name, estimate, unit in estimates
     ]
     return make_table(_FIELDS, rows)
-
-
-def summary_rows(draws: Draws, clock: Clock) -> Rows:
-    return [(name, estimate_text(draws, clock, name)) for name in draws.values]
-
-
-def estimate_text(draws: Draws, clock: Clock, name: str) -> str:
-    estimate, unit = _as_shown(draws, clock, name)
-    unit = {"earthRad": "R⊕", "g / cm3": "g/cm³", "AU": "au"}.get(unit, unit)
-    return f"{_number(estimate, '{} +{} −{}', '{} ± {}')} {unit}".strip()
 
 
 def latex_table(draws: Draws, clock: Clock, label: str, notes: list[str]) -> str:
@@ -75,9 +55,9 @@ def latex_table(draws: Draws, clock: Clock, label: str, notes: list[str]) -> str
 
     def line(names: list[str | None], ending: str = "") -> str:
         kind = KINDS[kind_of(first := next(filter(None, names)))]
-        unit = _SHOWN_IN.get(kind_of(first), (1, clock.axis_name if kind_of(first) in TIMES else kind.unit_symbol))[1]
+        unit = SHOWN_IN.get(kind_of(first), (1, clock.axis_name if kind_of(first) in TIMES else kind.unit_symbol))[1]
         cells = [
-            f"${_number(_as_shown(draws, clock, name)[0], '{}^{{+{}}}_{{-{}}}', _PLUS_MINUS)}$" if name else ""
+            f"${number_text(as_shown(draws, clock, name)[0], '{}^{{+{}}}_{{-{}}}', _PLUS_MINUS)}$" if name else ""
             for name in names
         ]
         if len(names) < len(planets):
@@ -94,32 +74,6 @@ def latex_table(draws: Draws, clock: Clock, label: str, notes: list[str]) -> str
     lines = [r"\begin{table}", r"\centering", rf"\caption{{{caption}}}", r"\renewcommand{\arraystretch}{1.3}"]
     lines += [rf"\begin{{tabular}}{{l{'c' * len(planets)}}}", r"\hline", " & ".join(["Parameter", *headings]) + r" \\"]
     return "\n".join([*lines, r"\hline", *own, r"\hline", *shared, r"\hline", r"\end{tabular}", r"\end{table}", ""])
-
-
-_PLUS_MINUS = r"{} \pm {}"
-
-
-def _as_shown(draws: Draws, clock: Clock, name: str) -> tuple[Estimate, str]:
-    estimate, unit = estimate_of(draws, clock, name)
-    factor, unit = _SHOWN_IN.get(kind_of(name), (1.0, unit))
-    return Estimate(*(None if each is None else factor * each for each in estimate)), unit  # type: ignore[arg-type]
-
-
-def _number(estimate: Estimate, lopsided: str, even: str) -> str:
-    """Rounded to two digits of the smaller error."""
-    median, minus, plus, lower, upper = estimate
-    if min(minus, plus) <= 1e-14 * abs(median):
-        return f"{median:.12g}"
-    digits = 1 - math.floor(math.log10(min(minus, plus)))
-
-    def rounded(value: float, digits: int = digits) -> str:
-        return f"{round(value, digits):.{max(digits, 0)}f}"
-
-    if (limit := lower or upper) is not None:
-        return f"{'>' if lower else '<'} {rounded(limit, 1 - math.floor(math.log10(limit)))}"
-    if rounded(minus) == rounded(plus):
-        return even.format(rounded(median), rounded(plus))
-    return lopsided.format(rounded(median), rounded(plus), rounded(minus))
 
 
 def _escaped(text: str) -> str:

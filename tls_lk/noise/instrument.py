@@ -9,7 +9,7 @@ from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
-from scipy.ndimage import maximum_filter1d
+from scipy.ndimage import maximum_filter1d, median_filter
 
 from ..common.caching import cached_per_owner
 from ..data.cadence import cadence_classes
@@ -38,6 +38,7 @@ _LEAST_SET = 1.0  # how firmly the data must set a combination of columns, again
 _WIDEST = 0.3  # prior, in relative flux
 _MOST_SET_ASIDE = 0.25  # of the bins
 _FEWEST_BINS = 30
+_USUAL_SWING, _SWING_BINS = 0.98, 100  # a quantile of the correction, about its median over so many bins
 _FAINTEST = 0.2
 
 
@@ -99,6 +100,17 @@ class Instrument:
 
     def _in_flux(self, fitted: Floats) -> Floats:
         return -np.expm1(-fitted) * np.maximum(self._flux, _FAINTEST * self._level)
+
+    @cached_property
+    def variance(self) -> Floats:
+        """Of the correction where it is at its largest: so few points reach that far that it is a guess there."""
+        variance = np.zeros(self._fitted.size)
+        for block in self._blocks:
+            fitted = self._fitted[block.rows]
+            size = min(_SWING_BINS * fitted.size // block.weight.size + 1, fitted.size - 1) | 1
+            fast = np.abs(fitted - median_filter(fitted, size))
+            variance[block.rows] = np.maximum(fast - np.quantile(fast, _USUAL_SWING), 0.0) ** 2
+        return variance
 
     def basis_in(self, rows: slice) -> Floats | None:
         return next((block.basis for block in self._blocks if block.rows == rows), None)

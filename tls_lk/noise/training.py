@@ -125,6 +125,7 @@ def autoregressive_star(observations: Observations, masks: Masks) -> TrainedStar
 
     def noise(period: float, usable: Booleans, variance: Floats, doubts_instrument: bool) -> NoiseModel:
         blocks: list[NoiseModel] = []
+        variance = variance + instrument.variance
         for (rows, block, fitted), order in zip(parts, orders(period), strict=True):
             blocks.append(block.noise(fitted, order, usable[rows], variance[rows]))
             if doubts_instrument and (basis := instrument.basis_in(rows)) is not None and len(basis):
@@ -134,5 +135,16 @@ def autoregressive_star(observations: Observations, masks: Masks) -> TrainedStar
     counts = Counter(event.kind for _, _, fitted in parts for event in fitted.events)
     usable = ~(masks.masked | flares | glitches)
     return TrainedStar(
-        signal, prepared.level, change, usable, flares, glitches, in_dips, doubtful, trend, counts, orders, noise
+        signal,
+        prepared.level,
+        change,
+        usable,
+        flares,
+        glitches,
+        in_dips,
+        doubtful,
+        trend,
+        counts,
+        orders,
+        noise,
     )

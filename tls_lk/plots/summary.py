@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 
 from ..common.tables import Rows
 from ..results.candidate import Candidate
-from ..results.wording import candidate_rows, period_text
+from ..results.wording import period_text, rows_with_posterior
 from ..search.state import State
 from ..session.snapshot import Snapshot
 from ..vetting.check import BINARY, PLANET
@@ -102,7 +102,7 @@ def _draw_page(figure: Figure, snapshot: Snapshot, index: int) -> Figure:
     )
     _write(figure, _MARGIN, 0.58, _remarks(state, detection.key))
     known = [("Known as", _one_line("; ".join(detection.known_as), 70))] * bool(detection.known_as)
-    _write_numbers(figure, known + candidate_rows(candidate))
+    _write_numbers(figure, known + rows_with_posterior(candidate, snapshot.posterior(detection), clock))
     _write_checks(figure, candidate)
     return figure
 

@@ -111,7 +111,7 @@ class Problem:
         passage = self.model.passages(self.windows, values, orbits)
         durations = np.array([orbit.duration for orbit in orbits])[self._planet]
         reach = ((np.abs(passage.shift) + durations / 2) / self._half_width[:, None])[self._is_transit].max(axis=0)
-        log_prior = self.model.log_prior(points, values, orbits)
+        log_prior = self.model.log_prior(values, orbits)
         return dimming(passage, self._half_width, self._count), reach, values, log_prior
 
 

@@ -12,6 +12,7 @@ from ..physics.star import Star
 from ..physics.template import DEFAULT_LIMB_DARKENING
 from ..signals.populations import is_white_dwarf
 from . import priors
+from .grazing import Coordinates
 from .light import SIZES, Passage
 from .orbits import Orbit
 from .priors import Given, LogDensity
@@ -24,6 +25,7 @@ _ANY_DWARF = 1.3  # in ln(density) about the Sun's, for a single transit of a st
 _TIME_FREEDOM = 0.15  # durations by which a free transit may lie off the time at which the search has it
 _LEAST_DOUBT = 0.003  # of a depth, that is worth a parameter
 _NARROW = 1e-3  # of a derived value that is to be held fixed
+_JACOBIAN = "ln Jacobian"
 _ON_ORBITS = ("duration", "eccentricity", "omega", "a_rs", "inclination")
 
 
@@ -62,6 +64,7 @@ class Model:
     ) -> None:
         self.planets, self.data_sets, self.star, self._given = planets, data_sets, star, dict(given)
         self.free, self.fixed, self._known = list[Parameter](), dict[str, float](), {"stellar_density"}
+        self._coordinates = dict[str, Coordinates]()  # by suffix
         self.bands = list(dict.fromkeys(data.band for data in data_sets))
         self._lead = next((planet for planet in planets if not planet.is_single), planets[0])
         for planet in planets:
@@ -91,13 +94,23 @@ class Model:
 
     @property
     def start(self) -> Floats:
-        return np.array([np.log(each.start) if each.is_log else each.start for each in self.free])
+        start = {each.name: each.start for each in self.free}
+        for suffix, coordinates in self._coordinates.items():
+            names = f"rp_rs{suffix}", f"impact{suffix}"
+            start.update(zip(names, coordinates.of(*(start[name] for name in names)), strict=True))
+        return np.array([np.log(start[each.name]) if each.is_log else start[each.name] for each in self.free])
 
     def values(self, points: Floats) -> Values:
         """From the sampler's points, one in each row."""
         natural = np.where(self._is_log, np.exp(np.minimum(points, 50)), points).T
         values = {name: np.full(len(points), value) for name, value in self.fixed.items()}
-        return values | {each.name: column for each, column in zip(self.free, natural, strict=True)}
+        values |= {each.name: column for each, column in zip(self.free, natural, strict=True)}
+        values[_JACOBIAN] = points @ self._is_log
+        for suffix, coordinates in self._coordinates.items():
+            size, path = f"rp_rs{suffix}", f"impact{suffix}"
+            values[size], values[path], log_jacobian = coordinates.planet(values[size], values[path])
+            values[_JACOBIAN] += log_jacobian
+        return values
 
     def orbits(self, values: Values) -> list[Orbit]:
         def shape(planet: Planet) -> list[Floats]:
@@ -113,11 +126,11 @@ class Model:
         """Of the event that has the number 0."""
         return values["transit_time" + planet.suffix] - planet.reported_cycle * values["period" + planet.suffix]
 
-    def log_prior(self, points: Floats, values: Values, orbits: list[Orbit]) -> Floats:
+    def log_prior(self, values: Values, orbits: list[Orbit]) -> Floats:
         """In the sampler's coordinates. It is NaN or −∞ for what cannot be."""
         natural = np.array([values[each.name] for each in self.free]).T
         is_allowed = ((natural >= self._low) & (natural <= self._high)).all(axis=1)
-        total = points @ self._is_log + sum(each.prior(values[each.name]) for each in self.free)
+        total = values[_JACOBIAN] + sum(each.prior(values[each.name]) for each in self.free)
         for band in self.bands:  # the intensity is positive, and falls towards the limb (Kipping 2013)
             u1, u2 = (values[name + self.band_suffix(band)] for name in ("u1", "u2"))
             is_allowed &= (u1 >= 0) & (u1 + u2 <= 1) & (u1 + 2 * u2 >= 0)
@@ -201,6 +214,8 @@ class Model:
         largest = SIZES[1] if is_white_dwarf(self.star) else 1.0
         self._add(Parameter(f"rp_rs{suffix}", rp_rs, 0.1, priors.power_law(-1), SIZES[0], largest, True))
         self._add(Parameter(f"impact{suffix}", impact, 0.2, low=0.0))
+        if largest == 1 and not {f"rp_rs{suffix}", f"impact{suffix}"} & self._given.keys():
+            self._coordinates[suffix] = Coordinates(float(np.clip(np.sqrt(fit.depth), SIZES[0], 0.5)))
         if planet is self._lead:
             self._add(Parameter(f"duration{suffix}", duration, 0.1, low=0.0, is_log=True))
         if planet.secondary_phase is not None:

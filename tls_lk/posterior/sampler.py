@@ -53,10 +53,9 @@ def sample(
             walkers, size, lambda points: log_probability(origin + scale * points), moves=moves, vectorize=True
         )
         chain = np.empty((steps, walkers, size))
-        for step, state in enumerate(
-            sampler.sample(state, iterations=steps, store=False, skip_initial_state_check=True)
-        ):
-            chain[step] = state.coords
+        states = sampler.sample(state, iterations=steps, store=False, skip_initial_state_check=True)
+        for step, new in enumerate(states):
+            chain[step], state = new.coords, new
             if progress:
                 progress(1 - 0.5 ** ((taken + step) / (2 * _FEWEST_STEPS)))
         taken += steps

@@ -16,6 +16,7 @@ from ..data.dilution import depth_doubt
 from ..engine.arrays import Floats, Integers
 from ..engine.fit import Fit
 from ..fitting.aliases import AllowedPeriods
+from ..fitting.planet import open_chords
 from ..followup import orbit
 from ..followup.periods import period_probabilities
 from ..followup.prediction import forecast
@@ -29,6 +30,7 @@ from .alternatives import alternatives_table
 from .shown import Shown, card_rows
 
 _ERROR, _ERROR_IN_DAYS = Shown("One sigma"), Shown("One sigma", u.day)
+_MAY_GRAZE = 0.16  # a probability: one sigma
 _DENSITY = u.g / u.cm**3
 # What other programs call these numbers.
 _OUR_NAMES = {
@@ -70,6 +72,9 @@ class Candidate:
     impact, impact_error
         The impact parameter of the fitted model, which weak signals barely constrain. None unless the
         template is an orbit.
+    limb_darkening
+        The coefficients at which the fit held it: ``(u1, u2)``, unless the template has another law. None if the
+        template is no orbit. `Search.sample_posterior` frees them.
     secondary_depth, secondary_depth_error
         The fractional drop in a significant secondary eclipse, or else half an orbit after the transit, where noise
         can make it negative. None for a single transit, or if the data do not cover it.
@@ -111,10 +116,11 @@ class Candidate:
     duration_error: Annotated[Quantity, _ERROR_IN_DAYS]
     depth: Annotated[float, Shown("Fractional drop at mid-transit", row="Depth", text=rows.depth)]
     depth_error: Annotated[float, _ERROR]
-    rp_rs: Annotated[float, Shown("The planet's radius over the star's", row="Rp/Rs")]
+    rp_rs: Annotated[float, Shown("The planet's radius over the star's", row="Rp/Rs", text=rows.radius_ratio)]
     rp_rs_error: Annotated[float, _ERROR]
     impact: Annotated[float | None, Shown("The impact parameter, in stellar radii", row="Impact")]
     impact_error: Annotated[float | None, _ERROR] = None
+    limb_darkening: Annotated[tuple[float, ...] | None, Shown(row="Limb darkening", text=rows.limb_darkening)] = None
     secondary_depth: Annotated[
         float | None, Shown("Fractional drop in the secondary eclipse", row="Secondary", text=rows.secondary)
     ] = None
@@ -181,6 +187,11 @@ class Candidate:
     def is_significant(self) -> bool:
         """Whether the false-alarm probability is below 1 %."""
         return self.false_alarm_probability < SIGNIFICANT_BELOW
+
+    @property
+    def is_grazing(self) -> Annotated[bool, Shown("The planet may lie partly off the disc, so its size is uncertain")]:
+        """Whether the planet may well lie partly off the star's disc. Its size then has no normal error."""
+        return self._grazing_chance > _MAY_GRAZE
 
     @property
     def planet_radius(
@@ -313,6 +324,13 @@ class Candidate:
     @cached_property
     def _probabilities(self) -> Floats:
         return period_probabilities(self._allowed, self._fit, self._red_factor, self._star, self._neighbours)
+
+    @cached_property
+    def _grazing_chance(self) -> float:
+        if not self._fit.chords:
+            return float(self.impact is not None and self.impact + self.rp_rs > 1)
+        chords, share = open_chords(self._fit, self._red_factor)
+        return float(share @ (chords.impact + chords.rp_rs > 1))
 
     @cached_property
     def _distance_spread(self) -> float | None:

@@ -25,6 +25,7 @@ from ..vetting.check import UNVETTED, Vetting
 from .candidate import Candidate
 from .scoring import Detectability
 
+_LIMB_DARKENING_DOUBT = 0.008  # of Rp/Rs, from holding it fixed; set against the posteriors of benchmarks/posterior.py
 _ANY_IMPACT = 0.25  # impact parameters of which nothing is known but that they do not graze scatter by about this
 
 
@@ -50,7 +51,9 @@ def make_candidate(
     spectrum = scan.spectrum
     rp_rs, white_error = _radius_ratio(fit, settings)
     impact_error = None if fit.impact is None else red * fit.errors.impact
-    rp_rs_error, impact_error = measured_errors(rp_rs, red * white_error, fit.impact, impact_error)
+    limb = settings.template._limb_darkening
+    size_error = float(np.hypot(red * white_error, _LIMB_DARKENING_DOUBT * rp_rs))
+    rp_rs_error, impact_error = measured_errors(rp_rs, size_error, fit.impact, impact_error)
     if is_periodic:
         shortest, allowed = None, find_aliases(Fitter(series), fit, events, red, scan.grid.period, scan.cells)
     else:
@@ -78,6 +81,7 @@ def make_candidate(
         rp_rs_error=rp_rs_error,
         impact=fit.impact,
         impact_error=impact_error,
+        limb_darkening=limb and tuple(limb.coefficients),
         secondary_depth=None if occultation is None else occultation[0],
         secondary_depth_error=None if occultation is None else red * occultation[1],
         sde=0.0 if peak is None else float(spectrum.sde[peak]),

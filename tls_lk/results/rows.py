@@ -6,6 +6,7 @@ import numpy as np
 
 from ..common.tables import Rows
 from ..common.wording import depth_text, percent_text, probability_text, three_digits, time_text, with_error
+from ..fitting.planet import open_chords
 from ..followup.orbit import SOLAR_DENSITY
 from ..physics.star import is_known, is_radius_error_assumed, radius_error
 from ..vetting.check import Check
@@ -67,10 +68,30 @@ def secondary(candidate: Any) -> str | None:
     return None if depth is None else depth_text(depth, candidate.secondary_depth_error)
 
 
+def radius_ratio(candidate: Any) -> str:
+    if candidate.is_grazing:
+        return f"grazing; at least {_least_size(candidate):.3g}"
+    return with_error(candidate.rp_rs, candidate.rp_rs_error) if is_measured(candidate, "rp_rs") else "not measured"
+
+
+def _least_size(candidate: Any) -> float:
+    """Of Rp/Rs, at 95 %."""
+    chords, share = open_chords(candidate._fit, candidate._red_factor)
+    order = np.argsort(chords.rp_rs)
+    return min(float(np.interp(0.05, np.cumsum(share[order]), chords.rp_rs[order])), candidate.rp_rs)
+
+
+def limb_darkening(candidate: Any) -> str | None:
+    coefficients = candidate.limb_darkening
+    return coefficients and f"held at {', '.join(f'{each:.2f}' for each in coefficients)}"
+
+
 def radius(candidate: Any) -> str | None:
     star = candidate._star
     if candidate.planet_radius is None:
         return None
+    if candidate.is_grazing:
+        return f"grazing; at least {candidate.planet_radius.value * _least_size(candidate) / candidate.rp_rs:.3g} R⊕"
     if not is_measured(candidate, "planet_radius"):
         return "not measured"
     text = with_error(candidate.planet_radius.value, candidate.planet_radius_error.value, "R⊕")

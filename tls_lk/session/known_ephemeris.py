@@ -159,7 +159,7 @@ def _quick_fits(
             fit = free_shape(refine, refine(shape, curves[at].own(best)), settings.template, settings.star)
             if not sum(gains(best)) > _LEAST_SNR**2 or fit.depth <= 0:
                 raise ValueError(
-                    f"The data show no transit near this ephemeris, with a period of {start.period:g} d. Check the time's format."
+                    f"No transit of {start.period:g} d shows near this ephemeris. Check the time's format."
                 )
             fits.append(fit._replace(ephemeris=_moved(fit.ephemeris, curves[at].zero)))
         held_out = [fit.ephemeris for fit in fits]

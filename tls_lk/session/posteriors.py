@@ -139,7 +139,7 @@ def as_requested(planet: Planet, seen: list[int], request: Request, place: int, 
         phase = 0.5
     if ttvs and not 2 < len(seen) <= MOST_FREE_TIMES and not own.wander:
         raise ValueError(
-            f"ttvs=True gives each transit a time of its own, and takes 3 to {MOST_FREE_TIMES} transits, not {len(seen)}. "
+            f"ttvs=True times each transit, and takes 3 to {MOST_FREE_TIMES} transits, not {len(seen)}. "
             "For more, search with timing_variations=True, whose curve of TTVs the posterior then follows."
         )
     is_free = (bool(own.wander) if ttvs is None else ttvs) and 2 < len(seen) <= MOST_FREE_TIMES

@@ -1,7 +1,7 @@
 """How common planets and binaries are: the priors of a comparison.
 
 Rates are for each star, and each e-fold of period, of depth and of duration. They are round numbers after Kepler's
-catalogues (Thompson et al. 2018; Kirk et al. 2016), raised for the stars that people choose to search.
+catalogues (Thompson et al. 2018; Kirk et al. 2016), raised to those of known hosts, since people choose what to search.
 """
 
 import numpy as np
@@ -13,14 +13,14 @@ from ..engine.orbit import EARTH_RADIUS, JUPITER_RADIUS, scaled_distance
 from ..fitting.planet import Chords
 from ..physics.star import Star, density_margin, is_known, temperature
 
-_SMALL_PLANETS, _GIANTS = 0.025, 0.012
+_SMALL_PLANETS, _GIANTS = 0.06, 0.025
 _LARGEST_SMALL_PLANET = 3.5 * EARTH_RADIUS
 _LARGEST_PLANET = 1.9 * JUPITER_RADIUS  # where the giants have thinned to half
 _SIZE_BLUR = 0.12  # over how much they do, in ln(radius)
 _MAIN_SEQUENCE = (0.3, 1.5)  # solar radii, between which most of the stars that are searched lie
 _UNKNOWN_RADIUS_BLUR = 0.3  # in ln(radius), about that which the transit's duration implies
 _MOST_RADIUS_BLUR = 0.15  # a header's radius is more often too small than too large
-_BINARIES, _BLENDS = 1.8e-3, 3.6e-4  # a blend is a binary that another star's light dilutes
+_BINARIES, _BLENDS = 3e-3, 6e-4  # a blend is a binary that another star's light dilutes
 _CLOSE_EXCESS, _CLOSE_PERIOD = 3.0, 3.0  # binaries are so many times more common again, below this period in days
 _SMALLEST_STAR = 0.8 * JUPITER_RADIUS
 _V_SHAPED = 0.4  # the share of binaries whose eclipses are partial

@@ -21,6 +21,7 @@ from ...periodogram.period_scan import PeriodScan
 from ...periodogram.settings import Settings
 from ...physics.star import Star
 from ...physics.template import Template
+from ...posterior.draws import Draws, FoldedFit
 from ...results.candidate import Candidate
 from ...search.cleaning import Cleaning
 from ...search.detection import Detection, EngineRun
@@ -109,6 +110,23 @@ def _state(state: schema.State, shared: _Shared) -> State:
             PixelCheck(image=shared.images[check.difference_image], events=check.transit_times, duration=check.duration)
             for check in state.pixel_checks
         ),
+        posteriors=tuple(map(_posterior, state.posteriors)),
+    )
+
+
+def _posterior(posterior: schema.Posterior) -> Draws:
+    return Draws(
+        values={each.name: each.values for each in posterior.samples},
+        effective={each.name: each.effective_samples for each in posterior.samples},
+        walkers=posterior.walkers,
+        is_converged=posterior.is_converged,
+        suffixes=posterior.suffixes,
+        notes=posterior.notes,
+        folds=tuple(
+            FoldedFit(title=each.title, offset=each.offset, flux=each.flux, error=each.error, model=each.model)
+            for each in posterior.folds
+        ),
+        basis=posterior.basis,
     )
 
 

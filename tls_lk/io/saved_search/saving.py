@@ -13,6 +13,7 @@ from ...followup.source_offset import SourceOffset
 from ...noise.detrending import Detrending
 from ...periodogram.period_scan import PeriodScan
 from ...periodogram.settings import Settings
+from ...posterior.draws import Draws
 from ...results.candidate import Candidate
 from ...search.cleaning import Cleaning
 from ...search.detection import Detection, EngineRun
@@ -110,6 +111,25 @@ def _state(state: State, shared: _Shared) -> schema.State:
             )
             for check in state.pixel_checks
         ),
+        posteriors=tuple(map(_posterior, state.posteriors)),
+    )
+
+
+def _posterior(draws: Draws) -> schema.Posterior:
+    return schema.Posterior(
+        samples=tuple(
+            schema.Samples(name=name, values=values, effective_samples=draws.effective[name])
+            for name, values in draws.values.items()
+        ),
+        walkers=draws.walkers,
+        is_converged=draws.is_converged,
+        suffixes=draws.suffixes,
+        notes=draws.notes,
+        folds=tuple(
+            schema.FoldedFit(title=each.title, offset=each.offset, flux=each.flux, error=each.error, model=each.model)
+            for each in draws.folds
+        ),
+        basis=draws.basis,
     )
 
 

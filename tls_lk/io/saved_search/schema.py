@@ -9,7 +9,7 @@ from typing import Any, Literal
 import astropy.units as u
 import numpy as np
 from astropy.time import Time
-from pydantic import BaseModel, ConfigDict, NonNegativeInt, field_validator
+from pydantic import BaseModel, ConfigDict, NonNegativeInt, PositiveInt, field_validator
 
 Place = NonNegativeInt  # in one of the lists of `Search`
 Hypothesis = Literal[
@@ -264,6 +264,7 @@ class Candidate(Part):
     rp_rs_error: float
     impact: float | None
     impact_error: float | None = None
+    limb_darkening: tuple[float, ...] | None = None
     secondary_depth: float | None = None
     secondary_depth_error: float | None = None
     transit_times: Time
@@ -344,6 +345,32 @@ class Detection(Part):
     known_as: tuple[str, ...] = ()
 
 
+class Samples(Part):
+    """Of one quantity, through the walkers step by step."""
+
+    name: str
+    values: np.ndarray
+    effective_samples: float
+
+
+class FoldedFit(Part):
+    title: str
+    offset: np.ndarray
+    flux: np.ndarray
+    error: np.ndarray
+    model: np.ndarray
+
+
+class Posterior(Part):
+    samples: tuple[Samples, ...]
+    walkers: PositiveInt
+    is_converged: bool
+    suffixes: tuple[str, ...]  # of each planet's names
+    notes: tuple[str, ...]
+    folds: tuple[FoldedFit, ...]
+    basis: tuple[str, ...]  # for each planet, a digest of its fit, the masks, the detrending and the star
+
+
 class State(Part):
     settings: Place
     detrending: Detrending
@@ -358,6 +385,7 @@ class State(Part):
     steps: tuple[str, ...] = ()
     catalogued: tuple[str, ...] = ()  # the star's objects in the catalogues that were matched
     pixel_checks: tuple[PixelCheck, ...] = ()
+    posteriors: tuple[Posterior, ...] = ()
 
 
 class Search(Part):

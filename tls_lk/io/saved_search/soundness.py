@@ -6,8 +6,11 @@ from typing import Any
 import numpy as np
 from pydantic import ValidationError
 
+from ...posterior.quantities import kind_of
 from . import schema
 from .record import time_from
+
+_OF_EVERY_PLANET = ("period", "transit_time", "rp_rs", "impact", "duration")
 
 
 def validated(record: Any) -> schema.Search:
@@ -61,6 +64,14 @@ def _check(part: schema.Part, search: schema.Search) -> None:
                 times.ndim == 1 and (np.diff(times) > 0).all() and duration > 0, "a pixel check's events are wrong"
             )
             _require_places([part.difference_image], search, "difference_images")
+        case schema.FoldedFit():
+            _require(_are_columns(*_arrays(part)), "a posterior's fit does not match its points")
+        case schema.Posterior(samples=samples, suffixes=suffixes):
+            names, draws = {each.name for each in samples}, [each.values for each in samples]
+            needed = {kind + suffix for kind in _OF_EVERY_PLANET for suffix in suffixes}
+            is_whole = 0 < len(suffixes) == len(part.basis) and needed <= names and all(map(kind_of, names))
+            _require(is_whole and _are_columns(*draws), "a posterior lacks some of its samples")
+            _require(draws[0].size % part.walkers == 0 and np.isfinite(draws).all(), "a posterior is damaged")
         case schema.Clock():
             time_from(part.jd1, part.jd2, part.format, part.scale)  # refuses an unknown format or scale
         case schema.Detrending(window=window):

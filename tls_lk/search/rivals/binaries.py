@@ -10,7 +10,7 @@ from ...inference.comparison import Hypothesis, Rival
 from ...inference.events import LEAST_JITTER, EventTable, fit_repeats, tabulate_events
 from ...signals.populations import UNSEEN_SECONDARY
 from ..peak import Peak
-from .orbit import SECOND_PLANET, Orbit, second_prior
+from .orbit import Orbit, second_prior
 
 _DRIFT_SIGMA, _LEAST_DRIFT = 4.0, 0.04  # the second in durations over the data; a binary's orbit rarely turns faster
 _OTHER_PERIODS = (1 / 3, 1 / 2, 2, 3)  # of the second dip's, at which it may be another planet
@@ -82,11 +82,7 @@ def _two_planets(orbit: Orbit, second: Fit) -> Iterator[Rival]:
     ours, theirs = peak.tabulate(alone, first), peak.tabulate(rest, other)
     theirs = theirs.part(~first.ephemeris.covers(theirs.centre, other.ephemeris.duration))
     if first.gain > 0 and theirs.number.size:
-        evidence = (
-            orbit.evidence_of(ours, fit_repeats(ours, peak.background), period)
-            + orbit.own_rates[0]
-            + np.log(SECOND_PLANET)
-        )
+        evidence = orbit.evidence_of(ours, fit_repeats(ours, peak.background), period) + orbit.own_rates[0]
         evidence += (
             orbit.evidence_of(theirs, fit_repeats(theirs, peak.background), other.ephemeris.period) + orbit.own_rates[0]
         )

@@ -11,6 +11,11 @@ from .orbit import THRESHOLD_SNR, Orbit
 
 # In ln(likelihood): what the best peak of simulated white noise loses to the lone dips that the prior expects.
 _USUAL_SHORTFALL = 0.8
+# Likewise, what it loses when its noise is measured again, apart from the scan that chose it.
+_REMEASURED = 0.45
+# Where the star makes most of the noise, points that were held out vary more than those that its model was trained on,
+# by this share of their variance. It was set on the scrambled stars of benchmarks/sky.py.
+_OVERFIT = 0.1
 _MOST_SHAPE_FREEDOM = 2.0  # in ln(likelihood): what a free impact parameter can gain from noise
 
 
@@ -35,5 +40,13 @@ def detectability(orbit: Orbit, counts: dict[Hypothesis, float]) -> Detectabilit
     )
     # A stronger signal is placed more finely, so it had more trials.
     finer = 4 * np.log(max(peak.repeats.values[0] / peak.repeats.errors[0] / THRESHOLD_SNR, 1.0))
-    among_dips = significance(2 * log_ratio * noise.factor**2, noise) ** 2 / 2 + log_odds - finer - orbit.freedom
+    model = peak.likelihood.noise
+    overfit = 1 + _OVERFIT * (1 - min(float(np.median(model.share[model.usable])), 1.0))
+    among_dips = (
+        significance(2 * log_ratio * noise.factor**2 / overfit, noise) ** 2 / 2
+        + log_odds
+        - finer
+        - orbit.freedom
+        + _REMEASURED
+    )
     return Detectability(score, false_alarm_probability(series, orbit.scan.grid, prior, among_dips))

@@ -12,14 +12,14 @@ from .orbit import Orbit
 
 # The priors here are round numbers, set on the real stars of benchmarks/sky.py.
 _OCCAM_AT_THRESHOLD = -7.5  # the ln of the share of the normal priors that a signal at the threshold leaves
-_PERIODIC_GLITCHES, _LONGEST_GLITCH = 1e-4, 1.5  # their rate, as the planets'; and their duration in exposures
-_STAR_PRIOR, _KNOWN_PRIOR = -1.0, -2.0  # in ln
+_PERIODIC_GLITCHES, _LONGEST_GLITCH = 2e-4, 1.5  # their rate, as the planets'; and their duration in exposures
+_STAR_PRIOR, _KNOWN_PRIOR = -0.5, -1.5  # in ln
 _DEEPEST_RESIDUAL, _TOO_DEEP = 0.5, -6.0  # of a known dip's depth, and the ln prior of each doubling beyond
 _DEEPEST_WAVE = 0.02  # beyond which pointed minima that keep a strict period grow rare among single stars
 _NOISE_LINES = 0.9  # the share of the lines under a peak such as noise always has, that only its selection has raised
-_UNSTEADY_FEATURES = 6e-4  # the rate of those that keep step with no wave, and no strict time
+_UNSTEADY_FEATURES = 1e-3  # the rate of those that keep step with no wave, and no strict time
 _NARROWEST_FEATURE = 0.005  # of the period, below which they grow rare
-_AT_MULTIPLES, _MOST_CYCLES, _SLIP = 6e-2, 8, 0.1  # the rate of those in every so many cycles, and how they keep step
+_AT_MULTIPLES, _MOST_CYCLES, _SLIP = 0.12, 8, 0.1  # the rate of those in every so many cycles, and how they keep step
 
 
 def known_signals(orbit: Orbit) -> Iterator[Rival]:

@@ -13,7 +13,7 @@ from ..peak import Peak
 from .orbit import Orbit
 
 # Single transits in a light curve, for a dip as likely as an ordinary planet's; and the rate of such planets.
-_MOST_SINGLES, _USUAL_RATE = 0.02, 4e-4
+_MOST_SINGLES, _USUAL_RATE = 0.02, 1e-3
 _SINGLES_IN_A_NIGHT = 0.5  # such data are mostly taken because a transit is due
 _HELD_OUT_BIAS = 100.0  # a dip of noise looks rarer once it is held out of the training; set on planetless real stars
 

@@ -19,9 +19,8 @@ from ..peak import Peak
 
 _CELL = np.sqrt(2 * np.pi) * PRIOR_WIDTHS  # the ranges for which the normal priors of a fit stand
 THRESHOLD_SNR = 7.0  # at which the formula for false alarms was calibrated
-SECOND_PLANET = 1.5  # times as likely as the first: Kepler saw more at a fifth of its hosts, and hosts are favoured
 _LEAST_SECONDARY = 2.5  # S/N: the best of many phases has this much in noise
-_DUSTY_PLANETS = 1e-3  # their rate among signals like theirs:
+_DUSTY_PLANETS = 2e-3  # their rate among signals like theirs:
 _DUSTY_JITTER, _DUSTY_PERIOD = 0.2, 1.5  # with depths that scatter by more than this, and a shorter period in days
 _SECONDARY_DEPTHS = 0.25  # for an e-fold: a secondary eclipse is from a fiftieth as deep as the primary to as deep
 _SECONDARY_DURATIONS = 0.25  # their scatter in ln about the primary's
@@ -48,7 +47,7 @@ class Orbit:
         planets, binaries = log_rates(chords, likelihood, widths, period, self.star)
         if self.peak.repeats.jitter > _DUSTY_JITTER and period < _DUSTY_PERIOD:  # a tail of dust may have any shape
             planets = float(np.logaddexp(planets, np.log(_DUSTY_PLANETS)))
-        return planets + np.log(SECOND_PLANET) * bool(self.neighbours), binaries
+        return planets, binaries
 
     def evidence_of(self, table: EventTable, repeats: Repeats, period: float) -> float:
         """The evidence for these events as an orbit's, for a unit rate of such orbits."""

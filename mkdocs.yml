@@ -11,6 +11,7 @@ nav:
       - raw-photometry.md
       - vetting.md
       - timing.md
+      - posterior.md
       - follow-up.md
       - pixels-and-catalogues.md
       - inspector.md

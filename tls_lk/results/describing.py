@@ -25,7 +25,7 @@ from ..vetting.check import UNVETTED, Vetting
 from .candidate import Candidate
 from .scoring import Detectability
 
-_LIMB_DARKENING_DOUBT = 0.008  # of Rp/Rs, from holding it fixed; set against the posteriors of benchmarks/posterior.py
+_LIMB_DARKENING_DOUBT = 0.01  # of Rp/Rs, from holding it fixed; set against the posteriors of benchmarks/posterior.py
 _ANY_IMPACT = 0.25  # impact parameters of which nothing is known but that they do not graze scatter by about this
 
 

@@ -21,7 +21,7 @@ def run(code, **environment):
 
 def test_the_public_names_are_the_promised_ones():
     assert set(tls_lk.__all__) == {
-        *("Variability", "simulate_pixels"),
+        *("Posterior", "Variability", "sample_posterior", "simulate_pixels"),
         *("Batch", "Candidate", "Check", "Completeness", "Planet", "Search", "Star", "TLSPeriodogram", "TLSWarning"),
         *("Template", "inject_and_recover", "read", "read_batch", "read_search", "search_batch", "simulate"),
     }
@@ -30,9 +30,8 @@ def test_the_public_names_are_the_promised_ones():
 def test_whatever_is_imported_is_declared():
     project = tomllib.loads((PACKAGE.parent / "pyproject.toml").read_text())["project"]
     extras = project["optional-dependencies"]
-    declared = {
-        re.match(r"[\w-]+", line)[0] for line in project["dependencies"] + extras["batch"] + extras["observing"]
-    }
+    lines = project["dependencies"] + extras["batch"] + extras["observing"] + extras["arviz"]
+    declared = {re.match(r"[\w-]+", line)[0] for line in lines}
     nodes = [node for file in PACKAGE.rglob("*.py") for node in ast.walk(ast.parse(file.read_bytes()))]
     names = [alias.name for node in nodes if isinstance(node, ast.Import) for alias in node.names]
     names += [node.module for node in nodes if isinstance(node, ast.ImportFrom) and not node.level]

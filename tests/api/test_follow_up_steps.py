@@ -135,9 +135,9 @@ def test_a_new_candidate_gets_no_number_that_is_taken(search):
     search.accept(1)
     assert rows_of(search.to_ctoi()) == [("TIC7.02", "newparams", "PC"), ("TIC7.03", "newctoi", "PC")]
     with pytest.warns(tls_lk.TLSWarning, match="duplicates"):
-        search.refit(1, period=6.2, transit_time=FIRST_TRANSIT - 2_457_000)
-    search.match(pd.DataFrame(listed))
-    search.accept(1)
+        search.refit(0, period=2.3)
+    search.match(pd.DataFrame(listed | {"Period (days)": [2.3, 40.0, 9.0]}))
+    search.accept(0)
     with pytest.raises(ValueError, match=r"0 and 1 are both TIC7\.02"):
         search.to_ctoi()
 

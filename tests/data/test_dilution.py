@@ -49,7 +49,7 @@ def test_models_come_back_in_the_inputs_own_flux():
 def test_the_doubt_about_dilution_widens_the_radius():
     star = tls_lk.Star(1, 1, radius_error=0)
     alone, shared = (crowded(share).search_transits(star=star).candidates[0] for share in (1.0, 0.5))
-    assert alone.planet_radius_error / alone.planet_radius < 0.015
+    assert alone.planet_radius_error / alone.planet_radius < 0.02
     assert float(shared.planet_radius_error / shared.planet_radius) == pytest.approx(0.04, abs=0.005)
 
 

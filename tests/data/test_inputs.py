@@ -111,7 +111,6 @@ def test_mask_excludes_points():
         (lk.LightCurve(time=K2, flux=(FLUX - 1) * 1e6), "centred on zero"),
         (lk.LightCurve(time=K2, flux=-FLUX), "negative"),
         (lk.LightCurve(time=np.ones(K2.size), flux=FLUX), "same time"),
-        (CLEAN[:40], "Roche"),
         (observe(np.append(K2, K2 + 2457000.0)), "allow_large=True"),
     ],
 )
@@ -119,6 +118,12 @@ def test_mask_excludes_points():
 def test_bad_light_curves(lc, message, method):
     with pytest.raises(ValueError, match=message):
         getattr(lc, method)()
+
+
+def test_less_than_a_day_has_no_periodogram_but_can_be_searched():
+    with pytest.raises(ValueError, match="Roche"):
+        CLEAN[:40].to_tls_periodogram()
+    assert all(candidate.period is None for candidate in CLEAN[:40].search_transits().candidates)
 
 
 @pytest.mark.parametrize(

@@ -117,4 +117,4 @@ def test_a_ramp_whose_fit_runs_away_does_not_mask_the_planets(real_data):
 def test_a_mode_that_dissolves_as_a_transit_is_not_masked_cycle_by_cycle(real_data):
     search = search_of_sky_star(real_data, "kic-10273384")
     assert [candidate.verdict for candidate in search.candidates] in ([], ["false alarm"])
-    assert all(mask.period > 50 for mask in search._state.set_aside)
+    assert len(search._state.set_aside) < 3

@@ -81,8 +81,8 @@ def _window(text: str) -> bool | float:
     raise ValueError(f"{text!r} is not auto, off or a window such as 0.5 (days) or 12h.")
 
 
-def _names(text: str) -> bool | list[str]:
-    return text != "off" and [name.strip() for name in text.split(",")]
+def _names(text: str) -> bool | str | list[str]:
+    return text if text == "auto" else text != "off" and [name.strip() for name in text.split(",")]
 
 
 def _checked_window(value: Any, name: str) -> bool | float:

@@ -15,12 +15,12 @@ from .background import DISTINCT_PARTS, LONE_SNR, LONE_SPREAD, Background
 from .likelihood import Likelihood
 
 # The scatter of a signal's depths, and the share of signals that have it: spots, then crowding, then dust.
-_JITTERS, _JITTER_SHARES = np.array([0.02, 0.08, 0.25, 0.6]), np.array([0.8, 0.18, 0.019, 0.001])
+_JITTERS, _JITTER_SHARES = np.array([0.02, 0.08, 0.25, 0.6]), np.array([0.815, 0.18, 0.004, 0.001])
 LEAST_JITTER = float(_JITTERS[0])
 _JITTER_OF = np.array([1.0, 0.15, 0.5])  # the depth, the time in durations and the duration, for each unit of jitter
 _LONE_SCATTER = np.array([0.3, 0.4])  # of a lone dip's time and duration about those tried, in durations
 _LEAST_UNLIKE = 0.1  # of a lone dip's S/N, that shows as a shift or a stretch where the cadence hardly resolves it
-_SPOILT = 3e-4  # the chance that a true event is lost without a trace
+_SPOILT = 2e-5  # the chance that a true event is lost without a trace
 PRIOR_WIDTHS = np.array([1.0, 0.5, 0.4])  # of the normal priors: in ln(depth), in durations, and in ln(duration)
 _LEAST_SHARE = 0.05  # of what the others keep of their weight against white noise, that an event keeps
 _BARELY_SEEN = 0.01  # of the mean event's weight; the echoes of the other events would outweigh it

@@ -24,7 +24,7 @@ class Glitch(Enum):
 def fit_glitches(likelihood: Likelihood, centre: float, width: float) -> dict[Glitch, float]:
     """The best Δχ² of each kind. The shapes are drawn through a few dozen knots, so that trying many costs little."""
     time, noise = likelihood.time, likelihood.noise
-    centre, width = _seen_part(likelihood, centre, width)
+    centre, width = seen_part(likelihood, centre, width)
     rows = np.arange(*time.searchsorted(centre + _KNOTS[[0, -1]] * width))
     rows = rows[noise.usable[rows]]
     place = (time[rows] - centre) / width
@@ -50,7 +50,7 @@ def fit_glitches(likelihood: Likelihood, centre: float, width: float) -> dict[Gl
     return {Glitch.SPIKE: spike} | {kind: _best(each, products, signal) for kind, each in shapes.items()}
 
 
-def _seen_part(likelihood: Likelihood, centre: float, width: float) -> tuple[float, float]:
+def seen_part(likelihood: Likelihood, centre: float, width: float) -> tuple[float, float]:
     """Of a dip that lies mostly in a gap, the middle and width of the part that shows. A glitch needs no more."""
     rows = np.arange(*likelihood.time.searchsorted([centre - width / 2, centre + width / 2]))
     runs = np.split(rows, np.flatnonzero(np.diff(likelihood.time[rows]) > width / 2) + 1)

@@ -27,6 +27,7 @@ from .system import binary_period, planet_periods
 _MOST_PASSES = 7  # for one detection; the others only take the star's and the instrument's peaks out of the way
 _PLAIN_GLITCH = 7.0  # S/N from which a user would notice it, and ask why it is not listed
 _BROAD = 0.08  # of the period: few transits last longer, and most waves of a star do
+_DISSOLVED = 3.0  # S/N, of a peak that the scan had significant
 _MASKED_DURATIONS = 1.5
 _MOST_ECLIPSED = 0.25  # of an orbit; beyond it, training again around the eclipses only makes the noise model worse
 _MOST_PAIRS = 3
@@ -55,7 +56,7 @@ def find_next(
                 examined = paired(examiner, examine(examiner, proposal.ephemeris))
                 if _is_listed(examined, proposal, state):
                     return _with(state, conclude(examiner, examined, key))
-                if proposal.hides_others and passes_left:
+                if proposal.hides_others and passes_left and not _has_dissolved(examined, proposal.ephemeris):
                     state = _out_of_the_way(state, examined, proposal.ephemeris)
                     break
             else:
@@ -98,6 +99,12 @@ def _is_listed(examined: Examined, proposal: Proposal, state: State) -> bool:
         or (hypothesis is Hypothesis.SINGLE and not peak.is_periodic)
         or (is_significant and hypothesis is not Hypothesis.KNOWN)
     )
+
+
+def _has_dissolved(examined: Examined, peak: Ephemeris) -> bool:
+    """Whether the scan saw what is not there, so that masking it would only lose data."""
+    is_noise = examined.winner.hypothesis is Hypothesis.NOISE and examined.peak.snr < _DISSOLVED
+    return is_noise and peak.duration < _BROAD * peak.period
 
 
 def _out_of_the_way(state: State, examined: Examined, peak: Ephemeris) -> State:

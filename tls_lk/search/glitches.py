@@ -34,6 +34,7 @@ def glitch_counts(
     snr: Floats,
     centre: float,
     width: float,
+    seen_width: float,
     background: Background,
     found: Mapping[Kind, int],
     observations: Observations,
@@ -57,7 +58,8 @@ def glitch_counts(
     dips = background.dips_like(strength) / (1 + (strength / _STRONGEST_SMOOTH_DIP) ** 6)
     dips += _LEAST_SMOOTH_DIPS / (1 + (strength / _STRONGEST_SMOOTH_DIP / 2) ** 6)
     smooth = likelihood(Glitch.LOPSIDED, Glitch.ROUND)
-    ramps = _RAMPS_PER_EDGE * background.windows * thinning * _is_beside_a_gap(observations, centre, width)
+    windows = background.windows * width / seen_width  # an edge alone could have shown in that many more places
+    ramps = _RAMPS_PER_EDGE * windows * thinning * _is_beside_a_gap(observations, centre, width)
     return {
         Hypothesis.SPIKE: (found.get(Kind.SPIKE, 0) + _PRIOR_SPIKES) * thinning * likelihood(Glitch.SPIKE),
         Hypothesis.DROP: drops

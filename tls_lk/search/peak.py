@@ -19,7 +19,7 @@ from ..inference.background import Background, measure_background
 from ..inference.events import EventTable, Repeats, fit_repeats, tabulate_events
 from ..inference.likelihood import Likelihood
 from ..inference.lines import with_phase_curve
-from ..inference.lone import Glitch, fit_glitches
+from ..inference.lone import Glitch, fit_glitches, seen_part
 from ..noise.outliers import Kind
 from ..periodogram.plan import make_prior
 from ..periodogram.settings import Settings
@@ -222,6 +222,7 @@ class Peak:
             table.snr[:, row],
             centre,
             self.width,
+            seen_part(likelihood, centre, self.width)[1],
             self.background,
             given.glitch_counts,
             given.observations,

@@ -57,8 +57,10 @@ def proposals(examiner: Examiner, ranked: RankedScan, best: Proposal | None) -> 
         and best.ephemeris.duration > eclipse.duration / 2
     ):
         yield Proposal(eclipse, 1.0)
-    if best and best.probability < _WORTH_A_LOOK:
+    while best and best.probability < _WORTH_A_LOOK:
         yield _without_chance_partners(best, ranked, settings)
+        # A significant peak that was not taken out of the way has dissolved: the scan errs at such durations.
+        best = best_peak(settings, ranked, best.ephemeris.duration / 2) if best.hides_others else None
     # Where the star is not modelled, a strong wave is most of its own noise, and no transit stands out beside it.
     wave = None if examiner.cleaning.detrending.is_learnt else strongest_wave(series)
     if wave and wave.gain > series.chi2 * max(_LEAST_WAVE_SHARE, _LEAST_WAVE / series.time.size):
@@ -119,9 +121,10 @@ def _deep_eclipse(examiner: Examiner) -> Ephemeris | None:
     return eclipse if is_allowed else None
 
 
-def best_peak(settings: Settings, ranked: RankedScan) -> Proposal | None:
+def best_peak(settings: Settings, ranked: RankedScan, longest: float = np.inf) -> Proposal | None:
     """The highest-scoring peaks are refitted, as binning and the grid blur their order."""
-    shape, scores, scan = settings.template._shape, ranked.scores, ranked.scan
+    shape, scan = settings.template._shape, ranked.scan
+    scores = np.where(scan.cells.duration < longest, ranked.scores, -np.inf)
     if is_one_visit(ranked) or not (
         peaks := [row for row in highest_peaks(scores, _MOST_PEAKS) if np.isfinite(scores[row])]
     ):

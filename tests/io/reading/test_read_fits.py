@@ -119,8 +119,8 @@ def test_fits_files_that_are_no_light_curves(tmp_path, mission_file):
     (tmp_path / "cut.fits").write_bytes(mission_file.read_bytes()[:5800])
     (tmp_path / "stub.fits").write_bytes(mission_file.read_bytes()[:500])
     for path, message in [
-        (write_table(tmp_path / "pixels.fits", pixels), "to_lightcurve"),
-        (write_table(tmp_path / "kepler.fits", pixels, exporter), "to_lightcurve"),
+        (write_table(tmp_path / "pixels.fits", pixels), "target pixel file"),
+        (write_table(tmp_path / "kepler.fits", pixels, exporter), "target pixel file"),
         (write_table(tmp_path / "search.fits", {"TIME": DAYS}, {"TLSLKFMT": 1}), "tls_lk.read_search"),
         (tmp_path / "image.fits", "no table"),
         (tmp_path / "cut.fits", "cut off"),

@@ -4,6 +4,7 @@ import numpy as np
 from scipy.stats import binom
 
 from ...data.mission import TESS
+from ...engine.arrays import Floats
 from ..check import FALSE_ALARM, Outcome
 from ..evidence import Evidence
 
@@ -11,6 +12,7 @@ NAME = "momentum dumps"
 _LONGEST_DUMP = 0.07  # days that are lost
 _FEWEST_CADENCES = 2.5  # in a step, where cadences are short; one that is missing is mostly a cosmic ray
 _SHORT_CADENCE = 5 / 1440
+_DUMP_JITTER = 0.01  # days
 _CHANCE = 1e-3
 _DEEPEST_GLITCH = 0.01
 _MOST_OF_THE_SIGNAL = 0.7
@@ -25,11 +27,17 @@ def judge(evidence: Evidence) -> Outcome | None:
     dumps = np.r_[-np.inf, (data.time[1:] - steps / 2)[is_dump], np.inf]
     reach = evidence.ephemeris.duration / 2 + 2 * float(np.median(exposure))
 
-    def is_at_a_dump(time: np.ndarray) -> np.ndarray:
-        return np.asarray(dumps[dumps.searchsorted(time - reach)] < time + reach)
+    def offset(time: Floats) -> Floats:
+        after = dumps.searchsorted(time)
+        earlier, later = dumps[after - 1] - time, dumps[after] - time
+        return np.where(later < -earlier, later, earlier)
 
-    is_at, signal = is_at_a_dump(events.centre) & events.observed, np.maximum(events.snr, 0) ** 2
-    chance = float(binom.sf(is_at.sum() - 1, evidence.event_count, is_at_a_dump(data.time).mean()))
+    # Dumps come by the clock. The holes that a pipeline's outlier flags leave in a transit lie anywhere in it.
+    offsets, slack = offset(events.centre), float(np.median(exposure)) + _DUMP_JITTER
+    is_at, signal = (np.abs(offsets) < reach) & events.observed, np.maximum(events.snr, 0) ** 2
+    if is_at.any():
+        is_at &= np.abs(offsets - np.median(offsets[is_at])) < slack
+    chance = float(binom.sf(is_at.sum() - 1, evidence.event_count, np.mean(np.abs(offset(data.time)) < reach)))
     # A transit that was clipped as an outlier leaves such holes too, but it is far deeper than a dump's glitch.
     is_in_step = chance < _CHANCE and signal[is_at].sum() > _MOST_OF_THE_SIGNAL * signal.sum()
     message = "The events do not keep step with the spacecraft's momentum dumps."

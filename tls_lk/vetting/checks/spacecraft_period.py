@@ -41,6 +41,6 @@ def judge(evidence: Evidence) -> Outcome | None:
     is_beyond = evidence.snr > _BEYOND_SYSTEMATICS or (
         TESS in missions and evidence.snr_of(evidence.flanked) > STRONG_EVENT
     )
-    is_beyond &= "K2" not in cause  # what the thrusters do to raw flux is as strong as any eclipse
+    is_beyond &= K2 not in missions or known > 3 * THRUSTER_PERIOD  # raw flux's sawtooth is as strong as any eclipse
     verdict = None if is_resolved and is_beyond else FALSE_ALARM
     return Outcome(distance, tolerance, distance > tolerance, message, verdict, decides=True)

@@ -57,10 +57,12 @@ def proposals(examiner: Examiner, ranked: RankedScan, best: Proposal | None) -> 
         and best.ephemeris.duration > eclipse.duration / 2
     ):
         yield Proposal(eclipse, 1.0)
-    while best and best.probability < _WORTH_A_LOOK:
+    if best and best.probability < _WORTH_A_LOOK:
         yield _without_chance_partners(best, ranked, settings)
-        # A significant peak that was not taken out of the way has dissolved: the scan errs at such durations.
-        best = best_peak(settings, ranked, best.ephemeris.duration / 2) if best.hides_others else None
+    # A significant peak that was not taken out of the way has dissolved: the scan errs at such durations.
+    shorter = best_peak(settings, ranked, best.ephemeris.duration / 2) if best and best.hides_others else None
+    if shorter and shorter.hides_others:
+        yield Proposal(shorter.ephemeris, 1.0)
     # Where the star is not modelled, a strong wave is most of its own noise, and no transit stands out beside it.
     wave = None if examiner.cleaning.detrending.is_learnt else strongest_wave(series)
     if wave and wave.gain > series.chi2 * max(_LEAST_WAVE_SHARE, _LEAST_WAVE / series.time.size):

@@ -130,7 +130,8 @@ def _passing(time: Floats, terms: list[Floats]) -> Iterator[Floats]:
 
 
 def _bumps(values: Floats, count: int) -> Floats:
-    centres, step = np.linspace(*np.quantile(values, (0.002, 0.998)), count, retstep=True)
+    low, high = np.quantile(values, (0.002, 0.998))
+    centres, step = np.linspace(low, high, count, retstep=True)
     return np.asarray(np.exp(-(((values - centres[:, None]) / (step or 1.0)) ** 2) / 2))
 
 

@@ -35,7 +35,7 @@ class Detrending(NamedTuple):
 def spline_window(observations: Observations, detrending: Detrending) -> float | None:
     """The user's; or a long one, if there are too few points a night to learn the star from."""
     if has_nights(observations, detrending):
-        return (rest := observations.apart_from_nights) and spline_window(rest, detrending)
+        return spline_window(rest, detrending) if (rest := observations.apart_from_nights) else None
     time = observations.photometry.time
     if detrending.is_learnt and (is_sparse(time) or time.size < _FEWEST_POINTS_TO_LEARN):
         observed = float(np.minimum(np.diff(time), _SHORTEST_SPARSE_WINDOW).sum())
@@ -47,7 +47,7 @@ def train_star(observations: Observations, detrending: Detrending, masks: Masks)
     if has_nights(observations, detrending):
         rest, own = observations.apart_from_nights, observations.night < 0
         own_masks = Masks(masks.masked[own], masks.held_out[own], masks.light[own], masks.known[own], *masks[4:])
-        return with_nights(observations, masks, rest and train_star(rest, detrending, own_masks))
+        return with_nights(observations, masks, train_star(rest, detrending, own_masks) if rest else None)
     if (window := spline_window(observations, detrending)) is not None:
         return windowed_star(observations, masks, window)
     return (autoregressive_star if detrending.is_learnt else constant_star)(observations, masks)

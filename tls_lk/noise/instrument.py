@@ -72,7 +72,7 @@ class Instrument:
             own = [each.at(rows) for each in regressors]
             if groups := _design_by_file(own, data.time[rows], flux, files[rows], K2 in observations.missions):
                 weight = measured_weights(flux, data.error[rows], cadence_classes(data.exposure[rows]))
-                self._fit(rows, Bins(time[rows], segment[rows]), weight, _log(flux), groups)
+                self._fit(rows, Bins(np.asarray(time[rows], np.float64), segment[rows]), weight, _log(flux), groups)
 
     @cached_property
     def signal(self) -> Floats:

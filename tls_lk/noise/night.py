@@ -40,7 +40,7 @@ class Night(NamedTuple):
 
     def noise(self, usable: Booleans, variance: Floats) -> NoiseModel:
         noise = WhiteNoise(self.weight, usable, variance).marginalize(self.columns, self.variance)
-        dip = usable * (np.abs(np.linspace(-0.5, 0.5, usable.size)) < _TYPICAL_SHARE / 2)
+        dip = np.where(np.abs(np.linspace(-0.5, 0.5, usable.size)) < _TYPICAL_SHARE / 2, usable, 0.0)
         noise.share = noise.share * (dip @ noise.solve(dip) + 1) / (dip @ (noise.weight * noise.share) + 1)
         return noise
 
@@ -129,7 +129,9 @@ def with_nights(observations: Observations, masks: Masks, rest: TrainedStar | No
         joined("change", [flux[night.rows] - night.instrument - 1 for night in nights]),
         joined("usable", [~(masks.masked[night.rows] | night.is_bright) for night in nights]),
         flares,
-        *(joined(field, none) for field in ("glitches", "in_dips", "doubtful")),
+        joined("glitches", none),
+        joined("in_dips", none),
+        joined("doubtful", none),
         joined("trend", [0.0] * len(nights)),
         rest.glitch_counts if rest else {},
         rest.order_for if rest else lambda _: 0,

@@ -24,4 +24,5 @@ def shrunk(gram: Floats, pull: Floats, group: Integers, variance: Floats) -> Shr
     whitened = inverse @ (scale * pull)
     weights, unset = scale * (whitened @ inverse), np.einsum("ij,ij->j", inverse, inverse)
     log_evidence = float(whitened @ whitened / 2 - np.log(factor.diagonal()).sum())
-    return Shrunk(weights, variance, log_evidence, (np.bincount(group, weights**2), np.bincount(group, 1 - unset)))
+    power, measured = (np.bincount(group, each).astype(np.float64) for each in (weights**2, 1 - unset))
+    return Shrunk(weights, variance, log_evidence, (power, measured))

@@ -51,7 +51,9 @@ class Problem:
                     groups = windows_of(
                         data, ephemeris, reach, self._count, bool(planet.free_times) and not is_secondary
                     )
-                    self.windows += (Window(place, number, bool(is_secondary), c, reach, *rest) for c, *rest in groups)
+                    self.windows += (
+                        Window(place, number, bool(is_secondary), group[0], reach, *group[1:]) for group in groups
+                    )
             if len(self.windows) == before:
                 raise ValueError("No point of the data lies in this planet's transits. Check its period and its time.")
         self._half_width = np.array([window.half_width for window in self.windows])
@@ -138,7 +140,7 @@ def fit_posterior(
             break
     problem.centre_on(some[problem.log_probability(some).argmax()])
     return problem, chain._replace(
-        is_converged=chain.is_converged and np.mean(problem.reach(some) > 0.97) < 5 * _CROWDED
+        is_converged=chain.is_converged and float(np.mean(problem.reach(some) > 0.97)) < 5 * _CROWDED
     )
 
 

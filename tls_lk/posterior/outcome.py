@@ -154,4 +154,4 @@ def _folds(problem: Problem) -> Iterator[FoldedFit]:
                 "secondary eclipse"
             ] * key[1]
             words += [data.name] * (len(model.data_sets) > 1)
-            yield FoldedFit(", ".join(words), offset, flux, total**-0.5, light)
+            yield FoldedFit(", ".join(words), offset, flux, np.asarray(total**-0.5), light)

@@ -27,7 +27,7 @@ class Circumstances(Protocol):
 def basis_of(detection: Detection, state: Circumstances) -> str:
     """The same after saving and loading, and whatever key the detection is given."""
     star, fit = [each for each in astuple(state.settings.star) if not isinstance(each, str)], detection.fit
-    numbers = [fit.depth, *fit.ephemeris[:3], *(part for mask in state.masked for part in mask[:3])]
+    numbers: list[object] = [fit.depth, *fit.ephemeris[:3], *(part for mask in state.masked for part in mask[:3])]
     numbers += [*state.detrending[:2], *(part for each in star for part in np.ravel(each).tolist())]
     return hashlib.sha256(np.array(numbers, float).tobytes()).hexdigest()[:16]
 

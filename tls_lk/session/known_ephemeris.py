@@ -26,6 +26,7 @@ from ..periodogram.settings import Settings, make_settings
 from ..physics.star import is_known
 from ..posterior.draws import Draws
 from ..posterior.model import Planet
+from ..posterior.windows import DataSet
 from ..search.cleaning import Cleaning, likelihood_of, trained_star
 from ..signals.dips import KnownDip, widened
 from .posteriors import Request, as_requested, data_sets_of, likelihood_around, sampled
@@ -78,7 +79,7 @@ def for_ephemeris(given: Curves, ephemeris: Sequence[Any], star: Any, request: R
     )
     starts = [_start(first.clock, settings, *row) for row in zip(*listed, strict=True)]
     fits = _quick_fits(curves, starts, settings, ephemeris[2] is None, bool(np.any(request.ttvs)))
-    data_sets = []
+    data_sets: list[DataSet] = []
     for number, (curve, band) in enumerate(zip(curves, bands, strict=True)):
         own = [fit._replace(ephemeris=curve.own(fit.ephemeris)) for fit in fits]
         likelihood = likelihood_around(curve.observations, _PLAIN, tuple(map(KnownDip.of, own)), own)
@@ -170,7 +171,7 @@ def _placed(gain: Any, start: Ephemeris, curves: list[_Curve], scans_durations: 
     """The best of the ephemerides near the one given, each of its numbers in turn."""
     time = np.concatenate([curve.observations.photometry.time + curve.zero for curve in curves])
     reach, period = start.duration, start.period
-    best = start._replace(epoch=float(start.centre(start.number(np.median(time)))))
+    best = start._replace(epoch=float(start.centre(start.number(np.asarray(np.median(time))))))
     for _ in range(2):
         stretches = np.geomspace(0.3, 3, 11) if scans_durations else np.ones(1)
         durations = [each for each in (start.duration * stretches).tolist() if each < period / 3] or [start.duration]

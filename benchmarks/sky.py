@@ -142,7 +142,7 @@ def noise(stars, repeats):
 def depth_ratios(case, repeats):
     ratios = []
     for number in range(repeats):
-        planted = sky_stars.injected(case, 100 + number, snr=(60, 120))
+        planted = sky_stars.injected(case, 100 + number, snr=(60, 120), is_physical=True)
         truth = np.max(1 - planted.flux / case.flux)
         for candidate in search(planted, max_candidates=2).candidates:
             if candidate.period is not None and is_at(candidate.period.value, planted.injected):

@@ -75,16 +75,21 @@ def dimming(time, period, epoch, impact, rp_rs=0.03):
     return 1 - model.light_curve(orbit)
 
 
-def injected(case, number, snr=(15, 40)):
-    """With a planet of 1.5 to 9 days, whose S/N is reckoned against the scatter from point to point alone."""
+def injected(case, number, snr=(15, 40), is_physical=False):
+    """With a planet of 1.5 to 9 days, whose S/N is reckoned against the scatter from point to point alone.
+
+    It is a small planet's transit, scaled in depth. To test a fit, `is_physical` gives it the size for that depth.
+    """
     rng, days = generator(case, number), case.time - case.time[0]
     period = float(1.5 * (min(9.0, days[-1] / 3) / 1.5) ** rng.random())
     epoch, impact, distance = period * rng.random(), 0.7 * rng.random(), 4.208 * period ** (2 / 3)
     dips = dimming(days, period, epoch, impact)
-    duration = period / np.pi * np.arcsin(np.sqrt((1.03**2 - impact**2) / (distance**2 - impact**2)))
     flux = (case.columns or {}).get("reference", case.flux)
     jitter = np.nanmedian(np.abs(flux[1:-1] - (flux[2:] + flux[:-2]) / 2)) / 0.6745 / np.sqrt(1.5)
-    dips *= rng.uniform(*snr) * jitter / np.nanmedian(flux) / np.sqrt(dips @ dips)
+    scale = rng.uniform(*snr) * jitter / np.nanmedian(flux) / np.sqrt(dips @ dips)
+    rp_rs = min(0.03 * np.sqrt(scale), 0.2) if is_physical else 0.03
+    dips = dimming(days, period, epoch, impact, rp_rs) if is_physical else scale * dips
+    duration = period / np.pi * np.arcsin(np.sqrt(((1 + rp_rs) ** 2 - impact**2) / (distance**2 - impact**2)))
     transit = (case.time[0] + epoch, duration)
     return case._replace(name=f"{case.name}+{number}", flux=case.flux * (1 - dips), injected=period, transit=transit)
 

@@ -118,3 +118,10 @@ def test_a_mode_that_dissolves_as_a_transit_is_not_masked_cycle_by_cycle(real_da
     search = search_of_sky_star(real_data, "kic-10273384")
     assert [candidate.verdict for candidate in search.candidates] in ([], ["false alarm"])
     assert len(search._state.set_aside) < 3
+
+
+def test_deep_eclipses_of_a_very_quiet_star_are_fitted_whole(real_data):
+    search = search_of_sky_star(real_data, "koi-6282")
+    deepest = max(search.candidates, key=lambda candidate: candidate.depth)
+    assert deepest.depth == pytest.approx(0.34, abs=0.02)
+    assert all(candidate.verdict in ("single transit", "eclipsing binary") for candidate in search.candidates)

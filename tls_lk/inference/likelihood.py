@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.ndimage import maximum_filter1d
 
-from ..engine.arrays import Booleans, Ephemeris, Floats, Series
+from ..engine.arrays import Booleans, Ephemeris, Floats, Integers, Series
 from ..engine.fit import Errors, Fit, Fixed
 from ..engine.noise import robust_scatter
 from ..engine.shapes import Shape
@@ -49,9 +49,9 @@ class Likelihood:
         """C⁻¹d."""
         return self.noise.solve(self.dimming)
 
-    @cached_property
-    def _least_weight(self) -> float:
-        return _LEAST_WEIGHT * float(np.mean(self.noise.weight * self.noise.share))
+    def _least_weight(self, rows: Integers) -> float:
+        """From the dip's own points: those of a deep eclipse are trusted far less than the rest."""
+        return _LEAST_WEIGHT * float(self.noise.weight[rows] @ self.noise.share[rows]) / max(rows.size, 1) or 1.0
 
     def sample(self, shape: Shape, ephemeris: Ephemeris) -> Sampled:
         rows, number, columns = sample_dips(shape, ephemeris, self.time, self.exposure)
@@ -88,7 +88,7 @@ class Likelihood:
         """With the depth alone fitted."""
         rows, _, columns = self.sample(shape, ephemeris)
         signal = max(float(columns[0] @ self.pull[rows]), 0.0)
-        return signal and signal**2 / (float(self.noise.gram(rows, columns[:1])[0, 0]) + self._least_weight)
+        return signal and signal**2 / (float(self.noise.gram(rows, columns[:1])[0, 0]) + self._least_weight(rows))
 
     def fit(
         self, shape: Shape, start: Ephemeris, durations: tuple[float, float] | None = None, fixed: Fixed = None
@@ -140,7 +140,7 @@ class Likelihood:
         rows, number, (dip, by_epoch, by_duration) = self.sample(shape, ephemeris)
         columns = np.array([dip, by_epoch, by_epoch * number, by_duration])
         products, signal = self.noise.gram(rows, columns), columns @ self.pull[rows]
-        weight = float(products[0, 0]) + self._least_weight
+        weight = float(products[0, 0]) + self._least_weight(rows)
         depth = min(max(float(signal[0]), 0.0) / weight, 1.0 if shape.sign > 0 else np.inf)
         scale = np.array([1.0, depth, depth, depth])
         # Wide priors keep the curvature invertible when, say, one event cannot give a period.

@@ -112,7 +112,7 @@ def race(case, seconds):
             return -np.inf
         orbit.t0, orbit.per, orbit.rp, orbit.ecc, orbit.w = epoch, period, rp_rs, 0, 90
         orbit.inc, orbit.u, orbit.limb_dark = np.degrees(np.arccos(impact / orbit.a)), [u1, u2], "quadratic"
-        smearing = {"supersample_factor": 11, "exp_time": exposure} if exposure > 0.01 else {}
+        smearing = sky_stars.smearing(exposure) if exposure > 0.01 else {}
         dip = batman.TransitModel(orbit, days, **smearing).light_curve(orbit) - 1
         log_prior = np.log((1 - (impact / orbit.a) ** 2) / np.tan(angle) / period / rp_rs / (1 + rp_rs))
         return process.log_likelihood(change - dip) + log_prior - np.sum(((point[5:] - limb) / limb_error) ** 2) / 2

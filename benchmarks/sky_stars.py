@@ -65,13 +65,18 @@ def generator(case, number):
     return np.random.default_rng([zlib.crc32(case.entry["id"].encode()), number])
 
 
+def smearing(exposure, samples=11):
+    """batman samples both ends of its `exp_time`, which would stand for a longer exposure."""
+    return {"supersample_factor": samples, "exp_time": exposure * (samples - 1) / samples}
+
+
 def dimming(time, period, epoch, impact, rp_rs=0.03):
     """A planet of a star as dense as the Sun, averaged over the cadence."""
     orbit = batman.TransitParams()
     orbit.per, orbit.t0, orbit.rp, orbit.ecc, orbit.w = period, epoch, rp_rs, 0.0, 90.0
     orbit.a = 4.208 * period ** (2 / 3)
     orbit.inc, orbit.limb_dark, orbit.u = np.degrees(np.arccos(impact / orbit.a)), "quadratic", [0.45, 0.2]
-    model = batman.TransitModel(orbit, time, supersample_factor=9, exp_time=float(np.median(np.diff(time))))
+    model = batman.TransitModel(orbit, time, **smearing(float(np.median(np.diff(time)))))
     return 1 - model.light_curve(orbit)
 
 

@@ -25,7 +25,10 @@ from ..vetting.check import UNVETTED, Vetting
 from .candidate import Candidate
 from .scoring import Detectability
 
-_LIMB_DARKENING_DOUBT = 0.01  # of Rp/Rs, from holding it fixed; set against the posteriors of benchmarks/posterior.py
+# Holding the limb darkening fixed errs by these shares of Rp/Rs, the duration and the depth. The first was set against
+# the posteriors of benchmarks/posterior.py, and the others on planets put into stars of all temperatures (sky.py).
+_SIZE_DOUBT, _DURATION_DOUBT, _DEPTH_DOUBT = 0.01, 0.01, 0.015
+_MOST_DEPTH_DOUBT = 2.0  # times the noise's error: where the shape is well measured, the impact parameter takes it up
 _ANY_IMPACT = 0.25  # impact parameters of which nothing is known but that they do not graze scatter by about this
 
 
@@ -52,7 +55,11 @@ def make_candidate(
     rp_rs, white_error = _radius_ratio(fit, settings)
     impact_error = None if fit.impact is None else red * fit.errors.impact
     limb = settings.template._limb_darkening
-    size_error = float(np.hypot(red * white_error, _LIMB_DARKENING_DOUBT * rp_rs))
+    size_error = float(np.hypot(red * white_error, _SIZE_DOUBT * rp_rs))
+    depth_error, duration_error = red * fit.errors.depth, red * fit.errors.duration
+    if limb:
+        depth_error = float(np.hypot(depth_error, min(_DEPTH_DOUBT * fit.depth, _MOST_DEPTH_DOUBT * depth_error)))
+        duration_error = float(np.hypot(duration_error, _DURATION_DOUBT * duration))
     rp_rs_error, impact_error = measured_errors(rp_rs, size_error, fit.impact, impact_error)
     if is_periodic:
         shortest, allowed = None, find_aliases(Fitter(series), fit, events, red, scan.grid.period, scan.cells)
@@ -74,9 +81,9 @@ def make_candidate(
         transit_time=clock.time(events.centre[first]),
         transit_time_error=time_error(fit, red, events.centre[first]) * u.day,
         duration=duration * u.day,
-        duration_error=red * fit.errors.duration * u.day,
+        duration_error=duration_error * u.day,
         depth=sign * fit.depth,
-        depth_error=red * fit.errors.depth,
+        depth_error=depth_error,
         rp_rs=rp_rs,
         rp_rs_error=rp_rs_error,
         impact=fit.impact,

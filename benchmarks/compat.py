@@ -55,7 +55,7 @@ def light_curve(name, rng):
 def differences(ours, theirs, planet, start):
     duration = true_duration(planet, SUN)
 
-    def lateness(result):
+    def o_minus_c(result):
         """At the middle transit, where a period off the grid's step does not count."""
         middle = result.transit_times[result.transit_count // 2] - start - planet.transit_time
         return abs((middle + planet.period / 2) % planet.period - planet.period / 2) / duration
@@ -71,8 +71,8 @@ def differences(ours, theirs, planet, start):
         "duration, ratio": ours.duration / theirs.duration,
         "duration over the true one, ours": ours.duration / duration,
         "duration over the true one, the peer's": theirs.duration / duration,
-        "transit time's error in durations, ours": lateness(ours),
-        "transit time's error in durations, the peer's": lateness(theirs),
+        "transit time's error in durations, ours": o_minus_c(ours),
+        "transit time's error in durations, the peer's": o_minus_c(theirs),
     }
 
 

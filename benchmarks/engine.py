@@ -41,9 +41,9 @@ def kept_of_a_weak_planet(index, times):
     flux = rng.standard_normal(times.size) - dips * WEAK_SNR / np.linalg.norm(dips)
     series = make_series(times, flux, np.ones(times.size), np.full(times.size, LONG_CADENCE))
     periods = np.sort([period, *grids.period_grid(period / 1.02, period * 1.02, grids.period_step(series.span, 1, 3))])
-    exact = search_exact(series, grid_of(np.array([period])), SHAPE, 0.0).gain[0]
-    gain = fast.search_fast(series, grid_of(periods), SHAPE, 0.0).gain[np.searchsorted(periods, period)]
-    return gain / exact if exact > 6**2 else None
+    exact = search_exact(series, grid_of(np.array([period])), SHAPE, 0.0).delta_chi2[0]
+    delta_chi2 = fast.search_fast(series, grid_of(periods), SHAPE, 0.0).delta_chi2[np.searchsorted(periods, period)]
+    return delta_chi2 / exact if exact > 6**2 else None
 
 
 if __name__ == "__main__":

@@ -36,19 +36,23 @@ def miss(candidate, time, error=0.0):
     return (row["time"].jd - time) / sigma, sigma / MINUTE
 
 
-def simulated(index, is_wandering):
+def simulated(index, has_ttvs):
     rng = np.random.default_rng([REPORT_SEED, index])
     period, epoch = rng.uniform(2, 10), rng.uniform(0, 2)
-    swing, cycle, phase = is_wandering * rng.uniform(10, 40) * MINUTE, rng.uniform(60, 500), rng.uniform(0, 2 * np.pi)
+    ttv_amplitude, cycle, phase = (
+        has_ttvs * rng.uniform(10, 40) * MINUTE,
+        rng.uniform(60, 500),
+        rng.uniform(0, 2 * np.pi),
+    )
 
     def late(number):
-        return swing * np.sin(2 * np.pi * number * period / cycle + phase)
+        return ttv_amplitude * np.sin(2 * np.pi * number * period / cycle + phase)
 
-    time = np.arange(0, 365, 30 * MINUTE) if is_wandering else tess_times([0], 10 * MINUTE)
+    time = np.arange(0, 365, 30 * MINUTE) if has_ttvs else tess_times([0], 10 * MINUTE)
     flux = transit(time - late(np.rint((time - epoch) / period)), period, epoch, 0.04, time[1], rng.uniform(0, 0.8))
-    snr = 120 if is_wandering else np.exp(rng.uniform(np.log(12), np.log(100)))
+    snr = 120 if has_ttvs else np.exp(rng.uniform(np.log(12), np.log(100)))
     lc = lk.LightCurve(time=time + 2458000, flux=flux + rng.normal(0, np.linalg.norm(1 - flux) / snr, time.size))
-    number = round((rng.uniform(365, 730) if is_wandering else 730) / period)
+    number = round((rng.uniform(365, 730) if has_ttvs else 730) / period)
     candidate = planet_near(lc, period)
     return candidate and miss(candidate, 2458000 + epoch + number * period + late(number))
 

@@ -15,7 +15,7 @@ import numpy as np
 from common import REPORT_SEED, share
 
 from tls_lk import Planet, Star, simulate
-from tls_lk.simulation.planet import lateness, planet_flux, true_duration
+from tls_lk.simulation.planet import o_minus_c, planet_flux, true_duration
 
 SUN, MINUTE = Star(1, 1), 1 / 1440
 PLANET, CLAIMS = "planet candidate", ("planet candidate", "eclipsing binary", "single transit")
@@ -37,7 +37,7 @@ class Trial(NamedTuple):
         )
 
 
-def trial(rng, swings, snr):
+def trial(rng, ttv_amplitudes, snr):
     """A planet of 5 to 25 days, whose swing takes from 12 orbits to a year. Every second star is spotted."""
     period, impact = 5 * 5 ** rng.random(), 0.7 * rng.random()
     duration = true_duration(Planet(period, 0.025, impact=impact), SUN)
@@ -46,7 +46,7 @@ def trial(rng, swings, snr):
         0.025,
         impact=impact,
         transit_time=period * rng.random(),
-        timing_amplitude=rng.uniform(*swings) * duration,
+        timing_amplitude=rng.uniform(*ttv_amplitudes) * duration,
         timing_period=rng.uniform(12 * period, SPAN),
         timing_phase=rng.random(),
     )
@@ -55,7 +55,7 @@ def trial(rng, swings, snr):
     noise, seed = np.linalg.norm(dips) / snr, int(rng.integers(2**31))
     lc = simulate(planet, span=SPAN, cadence=CADENCE, noise=noise, seed=seed, **star)
     middle = np.array([planet.transit_time])
-    return Trial(planet, lc, 1 - planet_flux(middle + lateness(planet, middle), 0, planet, SUN)[0], duration, snr)
+    return Trial(planet, lc, 1 - planet_flux(middle + o_minus_c(planet, middle), 0, planet, SUN)[0], duration, snr)
 
 
 def search(lc, **options):
@@ -89,7 +89,7 @@ def errors(rng, count):
             table = table[np.isfinite(table["time_error"])]
             days = np.asarray(table["time"].value) - 2000
             strict = planet.transit_time + planet.period * np.rint((days - planet.transit_time) / planet.period)
-            sigma = np.abs(days - strict - lateness(planet, strict)) / table["time_error"].value
+            sigma = np.abs(days - strict - o_minus_c(planet, strict)) / table["time_error"].value
             rows += [(case.snr / np.sqrt(SPAN / planet.period), each) for each in sigma]
     snr, sigma = np.array(rows).T
     for low, high in (0, 4), (4, 10), (10, np.inf), (0, np.inf):
@@ -177,10 +177,10 @@ def added_by_the_option(cases):
     has_claim, has_more = [], []
     for case in cases:
         result = search(case.light_curve(), timing_variations=True)
-        wanders = any(candidate.timing_amplitude is not None for candidate in result.candidates)
+        ttv_curves = any(candidate.timing_amplitude is not None for candidate in result.candidates)
         has_claim.append(claims(result) > 0)
-        has_more.append(wanders and claims(result) > claims(search(case.light_curve())))
-        if wanders:
+        has_more.append(ttv_curves and claims(result) > claims(search(case.light_curve())))
+        if ttv_curves:
             print(case.name, "(more with the option)" * has_more[-1], "->", listing(result), flush=True)
     print("with a claim:", share(has_claim))
     print("with a claim that the ordinary search lacks:", share(has_more))

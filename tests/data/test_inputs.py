@@ -30,14 +30,14 @@ def test_shifting_scaling_and_shuffling_change_nothing(seed):
     rng = np.random.default_rng(seed)
     error = 1e-4 * rng.uniform(0.7, 1.5, K2.size)
     flux = one_planet(seed).flux.value
-    shift, gain, error_gain, order = (
+    shift, delta_chi2, error_gain, order = (
         rng.uniform(-1e3, 2.5e6),
         10 ** rng.uniform(-3, 7),
         10 ** rng.uniform(-8, 8),
         rng.permutation(K2.size),
     )
     plain = lk.LightCurve(time=K2, flux=flux, flux_err=error)
-    changed = lk.LightCurve(time=K2[order] + shift, flux=gain * flux[order], flux_err=error_gain * error[order])
+    changed = lk.LightCurve(time=K2[order] + shift, flux=delta_chi2 * flux[order], flux_err=error_gain * error[order])
     assert summary(changed, shift) == pytest.approx(summary(plain), rel=1e-4)
     masks = [lc.to_tls_periodogram().get_transit_mask() for lc in (plain, changed)]
     np.testing.assert_array_equal(masks[0][order], masks[1])

@@ -53,7 +53,7 @@ def test_oracle_equals_a_least_squares_fit():
     root = np.sqrt(series.weight)
     (depth, _), chi2, *_ = np.linalg.lstsq(np.c_[template * root, root], series.residual * root)
     assert best.depth[0] == pytest.approx(depth, rel=1e-4)
-    assert best.gain[0] == pytest.approx(series.chi2 - chi2[0], rel=1e-4)
+    assert best.delta_chi2[0] == pytest.approx(series.chi2 - chi2[0], rel=1e-4)
 
 
 def test_fast_search_keeps_the_oracles_gain():
@@ -66,8 +66,8 @@ def test_fast_search_keeps_the_oracles_gain():
         )
         series = series_of(time, dips, np.linalg.norm(dips) / 30, seed)
         grid, row = around(period, series.span)
-        gain = fast.search_fast(series, grid, SHAPE, 0.0).gain[row]
-        kept.append(gain / search_exact(series, grid_of(period), SHAPE, 0.0).gain[0])
+        delta_chi2 = fast.search_fast(series, grid, SHAPE, 0.0).delta_chi2[row]
+        kept.append(delta_chi2 / search_exact(series, grid_of(period), SHAPE, 0.0).delta_chi2[0])
     assert np.mean(kept) > 0.96
     assert min(kept) > 0.9
     assert max(kept) < 1.04
@@ -80,7 +80,7 @@ def test_gain_does_not_jump_as_a_transit_crosses_any_phase():
     for epoch in np.arange(0, 2, 0.0173):
         dips = dimming(time, 2.0, epoch, 0.05)
         series = make_series(time, 1 - dips, np.full(time.size, 1e8), np.full(time.size, 10 * MINUTE))
-        kept.append(fast.search_fast(series, grid, SHAPE, 0.0).gain[row] / series.chi2)
+        kept.append(fast.search_fast(series, grid, SHAPE, 0.0).delta_chi2[row] / series.chi2)
     assert min(kept) > 0.97
     assert max(kept) < 1.02
 
@@ -92,8 +92,8 @@ def test_a_weak_planet_is_not_lost_in_the_coarse_scan():
         dips = dimming(K2, period, rng.uniform(0, period), 0.02, rng.uniform(0, 0.7), density=10 ** rng.uniform(0, 1.2))
         series = series_of(K2, dips, np.linalg.norm(dips) / 8, seed)
         grid, row = around(period, series.span)
-        exact = search_exact(series, grid_of(period), SHAPE, 0.0).gain[0]
-        kept.append(fast.search_fast(series, grid, SHAPE, 0.0).gain[row] / exact)
+        exact = search_exact(series, grid_of(period), SHAPE, 0.0).delta_chi2[0]
+        kept.append(fast.search_fast(series, grid, SHAPE, 0.0).delta_chi2[row] / exact)
     assert min(kept) > 0.88
 
 
@@ -106,8 +106,10 @@ def test_shared_folds_count_every_row_once_across_gaps(monkeypatch):
     shared = fast.search_fast(series, grid, SHAPE, 0.0)
     monkeypatch.setattr(sharing, "_FEWEST_BLOCK_ROWS", np.inf)
     direct = fast.search_fast(series, grid, SHAPE, 0.0)
-    assert shared.gain[row] == pytest.approx(direct.gain[row], rel=0.01)
-    assert direct.gain[row] == pytest.approx(search_exact(series, grid_of(0.9), SHAPE, 0.0).gain[0], rel=0.03)
+    assert shared.delta_chi2[row] == pytest.approx(direct.delta_chi2[row], rel=0.01)
+    assert direct.delta_chi2[row] == pytest.approx(
+        search_exact(series, grid_of(0.9), SHAPE, 0.0).delta_chi2[0], rel=0.03
+    )
 
 
 @pytest.mark.parametrize("search", [fast.search_fast, search_exact])
@@ -119,7 +121,7 @@ def test_prior_odds_choose_between_two_dips(search):
         series, grid_of(9.0), SHAPE, 0.0, log_odds=lambda period, duration: 20 * period * (duration > 0.2)
     )
     assert (plain.epoch[0] % 9, informed.epoch[0] % 9) == pytest.approx((2.0, 6.0), abs=0.05)
-    assert informed.gain[0] < plain.gain[0]
+    assert informed.delta_chi2[0] < plain.delta_chi2[0]
 
 
 @pytest.mark.parametrize("size", [1, 2, 7, 100])
@@ -152,14 +154,14 @@ def test_any_grid_stays_within_its_limits_and_the_data(seed):
     best = fast.search_fast(series, grid, SHAPE, 1e-5)
     assert np.isfinite(best).all()
     assert ((best.duration >= grid.shortest) & (best.duration <= grid.longest)).all()
-    assert 2 < np.median(best.gain) < best.gain.max() < 45
+    assert 2 < np.median(best.delta_chi2) < best.delta_chi2.max() < 45
 
 
 def test_spectrum_follows_the_paper():
-    gain = np.random.default_rng(0).uniform(10, 20, 1000) + np.linspace(0, 30, 1000)
-    gain[499:502] += [60, 200, 60]
-    spectrum = make_spectrum(gain, 5000.0, 3)
-    residue = (5000 - gain).min() / (5000 - gain)
+    delta_chi2 = np.random.default_rng(0).uniform(10, 20, 1000) + np.linspace(0, 30, 1000)
+    delta_chi2[499:502] += [60, 200, 60]
+    spectrum = make_spectrum(delta_chi2, 5000.0, 3)
+    residue = (5000 - delta_chi2).min() / (5000 - delta_chi2)
     raw = (residue - residue.mean()) / residue.std()
     np.testing.assert_allclose(spectrum.raw_sde, raw)
     flat = raw[100:900] - [np.median(raw[row - 45 : row + 46]) for row in range(100, 900)]

@@ -9,7 +9,7 @@ from astropy.time import Time
 from astropy.utils import iers
 
 import tls_lk
-from tls_lk.engine.arrays import Series, Wander
+from tls_lk.engine.arrays import Series, TTVCurve
 from tls_lk.engine.fit import Fitter
 from tls_lk.fitting import single_events
 from tls_lk.followup.periods import period_probabilities
@@ -100,8 +100,8 @@ def test_k2_3_has_its_published_planets(real_data):
 
 def test_timing_variations_shift_past_transits_and_widen_later_ones(certain):
     times = np.linspace(0, 24, 25)
-    wander = Wander(tuple(times), tuple(0.02 * np.sin(times / 4)))
-    fit = certain._fit._replace(ephemeris=certain._fit.ephemeris._replace(wander=wander))
+    ttvs = TTVCurve(tuple(times), tuple(0.02 * np.sin(times / 4)))
+    fit = certain._fit._replace(ephemeris=certain._fit.ephemeris._replace(ttvs=ttvs))
     wandering = replace(certain, _fit=fit, timing_amplitude=0.02 * u.day)
     strict, table = (each.predict(2000, 2100) for each in (certain, wandering))
     days = strict["time"].btjd - 2000
@@ -190,7 +190,7 @@ def test_the_periods_of_a_very_short_event_take_bounded_work(single, monkeypatch
     fit = Fitter(series).at(single._fit.shape, single._fit.ephemeris._replace(epoch=7.0, duration=1e-3))
     looked_up, sums = [], single_events.BoxFilter.sums
     monkeypatch.setattr(single_events.BoxFilter, "sums", lambda *given: looked_up.append(given[1].size) or sums(*given))
-    shortest, _ = single_events.single_event_periods(series, fit._replace(depth=depth, gain=depth**2 * 1e6), 1.0)
+    shortest, _ = single_events.single_event_periods(series, fit._replace(depth=depth, delta_chi2=depth**2 * 1e6), 1.0)
     assert sum(looked_up) < 2.1e7
     assert len(looked_up) < 2.1e4
     assert depth < 0.01 or 17.9 < shortest < 30

@@ -98,14 +98,14 @@ def full(followed_up_file):
     allowed = type(planet.candidate._allowed)(*np.arange(1.0, 9.0).reshape(4, 2))
     candidate = replace(planet.candidate, _alternatives=alternatives, _allowed=allowed, limb_darkening=(0.4, 0.2))
     planet = replace(planet, candidate=candidate, subtracted=(dip,), is_by_hand=True, fixed="period")
-    cleaning = Cleaning(detrending, binary.hidden[:1], (dip,), False, False, binary.hidden[1:], True, (1.7,))
+    cleaning = Cleaning(detrending, binary.masked[:1], (dip,), False, False, binary.masked[1:], True, (1.7,))
     binary = replace(binary, source=replace(binary.source, settings=settings, cleaning=cleaning))
     (check,) = old.state.pixel_checks
     image = replace(check.image, _checksum=2**32 - 1, _dates=(1.0, 16.0), _sky_axes=((21.0, 0.0), (0.0, -21.0)))
     state = replace(
         old.state,
         **{"settings": settings, "detrending": detrending, "detections": (planet, binary), "listed": ("TOI-9.02",)},
-        **{"masked": planet.hidden[:1], "set_aside": planet.hidden[1:], "clips_dips": True},
+        **{"masked": planet.masked[:1], "set_aside": planet.masked[1:], "clips_dips": True},
         pixel_checks=(replace(check, image=image),),
     )
     names = ("period", "transit_time", "rp_rs", "impact", "duration")
@@ -256,7 +256,7 @@ def test_a_file_of_format_2_opens_whole(followed_up_file, tmp_path):
     assert search.candidates[0].impact_error == np.inf
 
     for was, detection in zip(old["state"]["detections"], search.snapshot.detections, strict=True):
-        assert [mask.epoch for mask in detection.hidden] == [mask["epoch"] for mask in was["hidden"]]
+        assert [mask.epoch for mask in detection.masked] == [mask["epoch"] for mask in was["hidden"]]
         masked = detection.source.cleaning.masked
         assert [mask.epoch for mask in masked] == [mask["epoch"] for mask in was["source"]["cleaning"]["hidden"]]
         assert (detection.subtracted, len(detection.candidate.alternatives)) == ((), 0)

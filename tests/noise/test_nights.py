@@ -18,7 +18,7 @@ def night(middle, start=0.0, seed=0, trend=0.008):
     return lc
 
 
-def lateness(candidate, middle):
+def o_minus_c(candidate, middle):
     return (candidate.transit_time.btjd - 2000 - middle) / candidate.transit_time_error.value
 
 
@@ -27,7 +27,7 @@ def test_one_night_is_a_single_transit(seed):
     search = night(0.11, seed=seed).search_transits()
     (candidate,) = search.candidates
     assert (candidate.verdict, candidate.period) == ("single transit", None)
-    assert abs(lateness(candidate, 0.11)) < 3
+    assert abs(o_minus_c(candidate, 0.11)) < 3
     assert candidate.transit_time_error.value < MINUTE
     assert candidate.rp_rs == pytest.approx(0.12, rel=0.06)
     assert "too short for a period" in search.stop_reason
@@ -37,7 +37,7 @@ def test_one_night_is_a_single_transit(seed):
 def test_half_a_transit_has_an_error_that_covers_its_middle(middle):
     (candidate,) = night(middle).search_transits().candidates
     assert candidate.verdict == "single transit"
-    assert abs(lateness(candidate, middle)) < 2.5
+    assert abs(o_minus_c(candidate, middle)) < 2.5
     assert candidate.transit_time_error.value > 5 * MINUTE
 
 

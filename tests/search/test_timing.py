@@ -9,13 +9,13 @@ import tls_lk
 LONG = np.arange(0, 200, 29.4 * MINUTE)
 
 
-def late(strict, swing, cycle):
-    return swing * np.sin(2 * np.pi * strict / cycle + 1)
+def late(strict, ttv_amplitude, cycle):
+    return ttv_amplitude * np.sin(2 * np.pi * strict / cycle + 1)
 
 
-def wandering(time, period, epoch, rp_rs, swing, cycle):
+def wandering(time, period, epoch, rp_rs, ttv_amplitude, cycle):
     strict = epoch + period * np.rint((time - epoch) / period)
-    return dimming(time - late(strict, swing, cycle), period, epoch, rp_rs, exposure=np.median(np.diff(time)))
+    return dimming(time - late(strict, ttv_amplitude, cycle), period, epoch, rp_rs, exposure=np.median(np.diff(time)))
 
 
 def search(lc, **options):

@@ -129,8 +129,8 @@ def test_spots_rotate_and_evolve():
     assert np.sqrt(2) * spots.std() == pytest.approx(0.01, rel=0.15)
     assert frequency[power.argmax()] == pytest.approx(0.2, rel=0.03)
     assert 0.05 < power[np.abs(frequency - 0.4) < 0.05].sum() / power.sum() < 0.3
-    swings = np.ptp(spots.reshape(-1, 100), axis=1)
-    assert swings.max() > 1.5 * swings.min()
+    ttv_amplitudes = np.ptp(spots.reshape(-1, 100), axis=1)
+    assert ttv_amplitudes.max() > 1.5 * ttv_amplitudes.min()
 
 
 def test_flares_rise_fast_fade_slowly_and_are_always_seen():

@@ -74,11 +74,11 @@ def test_the_timing_page_shows_a_planet_wander(use):
     planet = Planet(3.1, 0.05, transit_time=1, timing_amplitude=0.02, timing_period=20)
     user = use(tls_lk.simulate(planet, span=40, cadence=0.007).interact_tls())
     user.press("Timing")
-    lateness = user.drawn("lateness", "y")
-    assert np.ptp(lateness) / 2 == pytest.approx(0.02 * 1440, rel=0.25)
+    o_minus_c = user.drawn("o_minus_c", "y")
+    assert np.ptp(o_minus_c) / 2 == pytest.approx(0.02 * 1440, rel=0.25)
     hours, number, level = (user.drawn("river_cells", column) for column in ("x", "y", "level"))
-    middles = [hours[(number == row) & (level < -0.5)].mean() for row in range(lateness.size)]
-    assert 60 * np.array(middles) == pytest.approx(lateness, abs=12)
+    middles = [hours[(number == row) & (level < -0.5)].mean() for row in range(o_minus_c.size)]
+    assert 60 * np.array(middles) == pytest.approx(o_minus_c, abs=12)
 
 
 def test_the_pixels_page_comes_with_the_pixels(use):

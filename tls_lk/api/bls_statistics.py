@@ -18,7 +18,7 @@ def statistics(measurement: Measurement, candidate: Candidate, epoch_is_given: b
     fit, events = measurement.fit, measurement.events
     period, epoch = fit.ephemeris[:2]
     fitter = Fitter(measurement.series)
-    odd, even, _ = odd_even(events, measurement.red_factor)
+    odd, even, _ = odd_even(events, measurement.red_noise_beta)
     if epoch_is_given and events.number[events.first_seen] % 2:
         odd, even = even, odd
     half = fitter.at(fit.shape, fit.ephemeris._replace(period=period / 2))
@@ -26,7 +26,7 @@ def statistics(measurement: Measurement, candidate: Candidate, epoch_is_given: b
     shifted = fit.ephemeris._replace(epoch=epoch + period / 2)
     template = fit.shape.sample(shifted, measurement.series.time, measurement.series.exposure)
     weight = float(np.sum(measurement.series.weight * template**2))
-    product = float(np.sum(measurement.series.weight * template * measurement.leftover.residual))
+    product = float(np.sum(measurement.series.weight * template * measurement.residuals.residual))
     sinusoid = fit_sinusoid(measurement.series, period)
 
     def pair(depth: float, error: float) -> tuple[u.Quantity, u.Quantity]:
@@ -43,5 +43,5 @@ def statistics(measurement: Measurement, candidate: Candidate, epoch_is_given: b
         "depth_half": pair(half.depth, half.errors.depth),
         "depth_phased": pair(product / weight, weight**-0.5) if weight else pair(0.0, np.inf),
         "harmonic_amplitude": u.Quantity(sinusoid.amplitude),
-        "harmonic_delta_log_likelihood": u.Quantity((sinusoid.gain - fit.gain) / 2),
+        "harmonic_delta_log_likelihood": u.Quantity((sinusoid.delta_chi2 - fit.delta_chi2) / 2),
     }

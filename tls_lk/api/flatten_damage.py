@@ -32,7 +32,7 @@ def _distance(measurement: Measurement) -> Floats:
 def _trend_sign(lc: Any, photometry: Photometry, measurement: Measurement) -> str | None:
     """Mission light curves still carry the column that their flux came from, unflattened."""
     origin = str(lc.meta.get("FLUX_ORIGIN", "")).lower()
-    if origin == "flux" or origin not in lc.columns or photometry.scale.is_magnitude or measurement.fit.gain < 36:
+    if origin == "flux" or origin not in lc.columns or photometry.scale.is_magnitude or measurement.fit.delta_chi2 < 36:
         return None
     raw = plain(lc[origin])[photometry.rows]
     with np.errstate(all="ignore"):
@@ -57,10 +57,10 @@ def _shape_sign(measurement: Measurement) -> str | None:
     distance, fit = _distance(measurement), measurement.fit
     for place, low, high in (("on both sides", 0.55, 1.0), ("on both sides", 0.49, 0.62), ("in the middle", 0, 0.2)):
         weight = measurement.series.weight * ((distance >= low) & (distance < high))
-        if fit.gain < 36 or not weight.any() or (low == 0 and fit.rp_rs is None):
+        if fit.delta_chi2 < 36 or not weight.any() or (low == 0 and fit.rp_rs is None):
             continue
-        lift = -fit.shape.sign * float(np.average(measurement.leftover.residual, weights=weight))
-        if lift > max(0.05 * fit.depth, 4 * measurement.red_factor / np.sqrt(weight.sum())):
+        lift = -fit.shape.sign * float(np.average(measurement.residuals.residual, weights=weight))
+        if lift > max(0.05 * fit.depth, 4 * measurement.red_noise_beta / np.sqrt(weight.sum())):
             return f"the flux {place} of the transits is raised by {depth_text(lift)}"
     return None
 
@@ -68,7 +68,7 @@ def _shape_sign(measurement: Measurement) -> str | None:
 def _quiet_sign(measurement: Measurement) -> str | None:
     """No real noise averages down faster than white noise; what a filter has left does."""
     # The best peak of a ruined light curve may be a short glitch, so look at a usual duration at the least.
-    factor, windows = NoiseMeter(measurement.leftover).at(max(measurement.fit.ephemeris.duration, 0.12))
-    if factor > 0.75 - 2 / np.sqrt(windows) or measurement.fit.gain > 100 * measurement.leftover.chi2:
+    factor, windows = NoiseMeter(measurement.residuals).at(max(measurement.fit.ephemeris.duration, 0.12))
+    if factor > 0.75 - 2 / np.sqrt(windows) or measurement.fit.delta_chi2 > 100 * measurement.residuals.chi2:
         return None
     return f"over a transit's duration its scatter is only {factor:.0%} of what white noise would give"

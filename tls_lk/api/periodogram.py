@@ -84,7 +84,7 @@ class TLSPeriodogram(Periodogram):
     @property
     def delta_chi2(self) -> u.Quantity:
         """The best fit's gain in χ² over a constant flux, at each period."""
-        return u.Quantity(self._scan.cells.gain[self._rows])
+        return u.Quantity(self._scan.cells.delta_chi2[self._rows])
 
     @property
     def snr(self) -> u.Quantity:
@@ -144,7 +144,9 @@ class TLSPeriodogram(Periodogram):
     @cached_property
     def candidate(self) -> Candidate | None:
         """The highest peak, refitted on the unbinned points; None if nothing passed ``minimum_depth``."""
-        return self._candidate_of(self._measurement) if self._measurement.fit.gain > 0 and self._has_peak else None
+        return (
+            self._candidate_of(self._measurement) if self._measurement.fit.delta_chi2 > 0 and self._has_peak else None
+        )
 
     def get_transit_mask(self, period: Any = None, duration: Any = None, transit_time: Any = None) -> Booleans:
         """True for each row of the input light curve that is in transit.
@@ -277,7 +279,7 @@ class TLSPeriodogram(Periodogram):
 
     @property
     def _has_peak(self) -> bool:
-        return bool(self._scan.cells.gain[self._peak] > 0)
+        return bool(self._scan.cells.delta_chi2[self._peak] > 0)
 
     @cached_property
     def _measurement(self) -> Measurement:

@@ -95,11 +95,13 @@ class transitleastsquares:
                 series, grid, shape, options.transit_depth_min, thread_count(options.use_threads), report
             )
         results = _spectra(series, grid, cells, scale, options)
-        if not (cells.gain > 0).any():
+        if not (cells.delta_chi2 > 0).any():
             warn("No dip is as deep as transit_depth_min, so nothing was fitted. Lower it.")
             return transitleastsquaresresults(results | NOTHING_FITTED | {"FAP": np.nan})
 
-        fit = _fit_at(series, grid, cells, int(np.where(cells.gain > 0, results["power"], -np.inf).argmax()), shape)
+        fit = _fit_at(
+            series, grid, cells, int(np.where(cells.delta_chi2 > 0, results["power"], -np.inf).argmax()), shape
+        )
         ephemeris = fit.ephemeris._replace(epoch=float(time[0] + fit.ephemeris.epoch % fit.ephemeris.period))
         return transitleastsquaresresults(
             results,
@@ -114,7 +116,7 @@ class transitleastsquares:
 
 
 def _spectra(series: Series, grid: Grid, cells: Cells, scale: float, options: Options) -> dict[str, Any]:
-    spectrum = make_spectrum(cells.gain, max(series.chi2, 1e-300), options.oversampling_factor)
+    spectrum = make_spectrum(cells.delta_chi2, max(series.chi2, 1e-300), options.oversampling_factor)
     power, chi2 = spectrum.sde, spectrum.chi2 * scale**2
     if options.SDE_detrend == "hybrid" and spectrum.raw_sde.any():
         power = hybrid_power(grid.period, spectrum.raw_sde, options.oversampling_factor)
@@ -145,7 +147,7 @@ def _fit_at(series: Series, grid: Grid, cells: Cells, row: int, shape: Shape) ->
 
     shortest, longest = min(grid.shortest[row] / seen, 0.9), max(grid.longest[row] / seen, 1.0)
     best = minimize(
-        lambda change: -fitter.gain(shape, ephemeris(change)),
+        lambda change: -fitter.delta_chi2(shape, ephemeris(change)),
         [0, 1],
         method="Nelder-Mead",
         bounds=[(-0.5, 0.5), (max(shortest, 0.5), min(longest, 2.0))],

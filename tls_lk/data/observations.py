@@ -16,7 +16,7 @@ from .mission import possible_missions
 from .nights import number_nights
 from .photometry import Photometry
 from .regressors import Regressor, choose_regressors
-from .stretches import find_stretches, is_sparse, noise_groups
+from .segments import find_segments, is_sparse, noise_groups
 
 _COLUMN_NAMES = {
     # For eleanor, lightkurve takes the pointing model for the centroid. The measured one is X_COM and Y_COM.
@@ -92,7 +92,7 @@ class Observations:
         if is_sparse(time):
             return np.full(time.size, -1)
         airmass = next((each.values[0] for each in self.regressors if each.kind == "airmass"), time * np.nan)
-        return number_nights(time, self.stretch, self.columns.get("sector"), np.isfinite(airmass))
+        return number_nights(time, self.segment, self.columns.get("sector"), np.isfinite(airmass))
 
     @cached_property
     def apart_from_nights(self) -> "Observations | None":
@@ -100,16 +100,16 @@ class Observations:
         return self.part(self.night < 0) if (self.night < 0).any() else None
 
     @cached_property
-    def stretch(self) -> Integers:
-        return find_stretches(self.photometry.time, self.photometry.exposure, self.columns.get("sector"))
+    def segment(self) -> Integers:
+        return find_segments(self.photometry.time, self.photometry.exposure, self.columns.get("sector"))
 
     @cached_property
     def groups(self) -> Integers:
-        return noise_groups(self.stretch, self.photometry.exposure)
+        return noise_groups(self.segment, self.photometry.exposure)
 
     @cached_property
     def missions(self) -> tuple[str, ...]:
-        return possible_missions(self.meta, self.photometry, self.stretch)
+        return possible_missions(self.meta, self.photometry, self.segment)
 
 
 def vetting_columns(lc: Any, rows: Integers, scale: FluxScale) -> dict[str, Floats]:

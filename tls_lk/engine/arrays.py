@@ -56,7 +56,7 @@ class Grid(NamedTuple):
 class Cells(NamedTuple):
     """One chosen epoch and duration at each period."""
 
-    gain: Floats  # Δχ² against a constant flux
+    delta_chi2: Floats  # Δχ² against a constant flux
     depth: Floats
     duration: Floats
     epoch: Floats
@@ -69,7 +69,7 @@ class Cells(NamedTuple):
         return Cells(*(column[rows] for column in self))
 
 
-class Wander(NamedTuple):
+class TTVCurve(NamedTuple):
     """How late the events come, against the times at which a strict period puts them. Between these it is linear."""
 
     times: tuple[float, ...]
@@ -85,7 +85,7 @@ class Ephemeris(NamedTuple):
     period: float
     epoch: float
     duration: float
-    wander: Wander | None = None
+    ttvs: TTVCurve | None = None
 
     def number(self, time: Floats) -> Integers:
         """Which event, counted from the epoch, lies nearest to each time."""
@@ -93,7 +93,7 @@ class Ephemeris(NamedTuple):
 
     def centre(self, number: Integers) -> Floats:
         strict = self.epoch + number * (self.period if np.isfinite(self.period) else 0.0)
-        return strict if self.wander is None else strict + self.wander.at(strict)
+        return strict if self.ttvs is None else strict + self.ttvs.at(strict)
 
     def offset(self, time: Floats) -> Floats:
         """Time since the middle of the nearest event."""

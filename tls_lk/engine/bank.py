@@ -33,7 +33,7 @@ _SCAN_OFFSETS = np.linspace(-1, 1, 13)  # bins, of the event's middle from that 
 class Bank(NamedTuple):
     duration: Floats  # days, by step
     width: Floats  # fine bins, with the blur
-    trust: Floats  # what a gain counts for, given the noise at that duration
+    trust: Floats  # what a Δχ² counts for, given the noise at that duration
     level: Integers  # of the fine profile, at which each step is polished
     taps: Integers  # how many of them it needs there
     polish: Float32s  # [step, tap, shift and then the same squared]

@@ -17,7 +17,7 @@ class Binned(NamedTuple):
     origin: int  # where row 0 starts, amid the data
 
 
-def covered_stretches(series: Series, longest_gap: float) -> Floats:
+def covered_segments(series: Series, longest_gap: float) -> Floats:
     """The start and end of the data between gaps, in days from the first point."""
     ends = np.flatnonzero(np.diff(series.time) > longest_gap)
     return np.column_stack([series.time[np.append(0, ends + 1)], series.time[np.append(ends, -1)]]) - series.time[0]

@@ -60,11 +60,11 @@ def search_exact(
 
     run_tasks(tasks(), threads, progress)
     for row, cells in enumerate(tried):
-        gains, depths, durations, epochs = np.array(sorted(cells)).T
-        trusted = gains if noise is None else gains / noise.at(durations) ** 2
+        delta_chi2s, depths, durations, epochs = np.array(sorted(cells)).T
+        trusted = delta_chi2s if noise is None else delta_chi2s / noise.at(durations) ** 2
         scores = trusted if log_odds is None else trusted + 2 * log_odds(grid.period[row], durations)
         top = scores.size - 1 - int(scores[::-1].argmax())
-        best.gain[row], best.depth[row] = trusted[top], depths[top]
+        best.delta_chi2[row], best.depth[row] = trusted[top], depths[top]
         best.duration[row], best.epoch[row] = durations[top], epochs[top]
     return best
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from .arrays import Cells, Float32s, Floats, Grid, Integers, LogOdds, Series
 from .bank import COARSE, NARROWEST_BINS, SCAN_TAPS, STEPS_PER_OCTAVE, Bank, bin_width, make_bank
-from .binning import Binned, bin_series, covered_stretches
+from .binning import Binned, bin_series, covered_segments
 from .fold import STRIP
 from .noise import NoiseCurve
 from .polish import Limits, window_bins
@@ -95,7 +95,7 @@ def search_fast(
 def _bands(series: Series, exposure: float, grid: Grid) -> list[_Band]:
     """Runs of periods within a factor of two, which share one bin size."""
     bands, start = [], 0
-    covered = covered_stretches(series, _LONGEST_GAP * grid.period[0])
+    covered = covered_segments(series, _LONGEST_GAP * grid.period[0])
     while start < grid.period.size:
         rows = slice(start, int(np.searchsorted(grid.period, 2 * grid.period[start])))
         is_gap = covered[1:, 0] - covered[:-1, 1] > _LONGEST_GAP * grid.period[start]

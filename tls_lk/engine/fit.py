@@ -4,9 +4,9 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from .arrays import Ephemeris, Floats, Series, Wander
+from .arrays import Ephemeris, Floats, Series, TTVCurve
 from .bank import LEAST_WEIGHT
-from .newton import DEPTH, GAIN, LEVEL_SUM, SUMS, TRIAL_SIZE, Problem, climb, curvature, evaluate
+from .newton import DELTA_CHI2, DEPTH, LEVEL_SUM, SUMS, TRIAL_SIZE, Problem, climb, curvature, evaluate
 from .shapes import Shape
 
 _LONGEST_DUTY_CYCLE = 0.5
@@ -35,7 +35,7 @@ class Fit(NamedTuple):
     shape: Shape
     depth: float
     baseline: float
-    gain: float
+    delta_chi2: float
     errors: Errors
     rp_rs: float | None = None
     impact: float | None = None
@@ -56,7 +56,7 @@ class Fitter:
 
     def __init__(self, series: Series, fixed: Fixed = None) -> None:
         self.fixes_period, self.fixes_epoch = fixed in ("period", "both"), fixed in ("transit_time", "both")
-        self._steadied: tuple[Wander | None, Series] = None, series
+        self._steadied: tuple[TTVCurve | None, Series] = None, series
         self.series = series
         total, longest_exposure = float(series.weight.sum()), float(series.exposure.max())
         least_weight, fixes = LEAST_WEIGHT * total / series.time.size, (self.fixes_epoch, self.fixes_period)
@@ -64,10 +64,10 @@ class Fitter:
 
     def at(self, shape: Shape, ephemeris: Ephemeris) -> Fit:
         """Fit the depth alone."""
-        return _result(shape, self._problem, self._try(shape, ephemeris), ephemeris.wander)
+        return _result(shape, self._problem, self._try(shape, ephemeris), ephemeris.ttvs)
 
-    def gain(self, shape: Shape, ephemeris: Ephemeris) -> float:
-        return float(self._try(shape, ephemeris)[GAIN])
+    def delta_chi2(self, shape: Shape, ephemeris: Ephemeris) -> float:
+        return float(self._try(shape, ephemeris)[DELTA_CHI2])
 
     def settle(self, shape: Shape, start: Ephemeris) -> Fit:
         """As `refine`, but also from periods on either side: sharp edges in noise make many local optima."""
@@ -76,7 +76,7 @@ class Fitter:
         if np.isfinite(period) and not self.fixes_period:
             drift = 0.12 * duration * period / max(self.series.span, period)
             others = [self.refine(shape, best.ephemeris._replace(period=period + side * drift)) for side in (-1, 1)]
-            best = max([best, *others], key=lambda fit: fit.gain - 0.05 * (fit is not best))
+            best = max([best, *others], key=lambda fit: fit.delta_chi2 - 0.05 * (fit is not best))
         return best
 
     def refine(self, shape: Shape, start: Ephemeris, durations: tuple[float, float] | None = None) -> Fit:
@@ -85,36 +85,36 @@ class Fitter:
         longest = min(longest, _LONGEST_DUTY_CYCLE * start.period)
         series, problem, trial = self._start(shape, start)
         climb(series, shape, problem, float(shortest), float(longest), trial, np.empty((3, TRIAL_SIZE)))
-        return _result(shape, problem, trial, start.wander)
+        return _result(shape, problem, trial, start.ttvs)
 
     def _start(self, shape: Shape, ephemeris: Ephemeris) -> tuple[Series, Problem, Floats]:
         trial = np.empty(TRIAL_SIZE)
         trial[:DEPTH] = ephemeris[:3]
         problem = self._problem if shape.area[-1] > 0 else self._problem._replace(deepest=np.inf)
-        return self._without_wander(ephemeris), problem, trial
+        return self._without_ttvs(ephemeris), problem, trial
 
     def _try(self, shape: Shape, ephemeris: Ephemeris) -> Floats:
         series, problem, trial = self._start(shape, ephemeris)
         evaluate(series, shape, problem, trial)
         return trial
 
-    def _without_wander(self, ephemeris: Ephemeris) -> Series:
+    def _without_ttvs(self, ephemeris: Ephemeris) -> Series:
         """The series on a clock by which the events keep a strict period."""
-        if (wander := ephemeris.wander) is not self._steadied[0]:
+        if (ttvs := ephemeris.ttvs) is not self._steadied[0]:
             time = self.series.time
-            if wander is not None:
-                time = time - wander.at(ephemeris._replace(wander=None).centre(ephemeris.number(time)))
-            self._steadied = wander, self.series._replace(time=time)
+            if ttvs is not None:
+                time = time - ttvs.at(ephemeris._replace(ttvs=None).centre(ephemeris.number(time)))
+            self._steadied = ttvs, self.series._replace(time=time)
         return self._steadied[1]
 
 
-def _result(shape: Shape, problem: Problem, trial: Floats, wander: Wander | None) -> Fit:
+def _result(shape: Shape, problem: Problem, trial: Floats, ttvs: TTVCurve | None) -> Fit:
     triangle = np.empty(10)
     # A value that was held is known no better than the data know it.
     curvature(trial, problem._replace(fixes_epoch=False, fixes_period=False), 0.0, triangle)
     covariance = np.linalg.inv(triangle[_SYMMETRIC])
     errors = Errors(*np.sqrt(np.abs(covariance.diagonal())).tolist())
     errors = errors._replace(correlation=float(covariance[1, 2] / (errors.epoch * errors.period)))
-    period, epoch, duration, depth, gain = trial[:SUMS].tolist()
+    period, epoch, duration, depth, delta_chi2 = trial[:SUMS].tolist()
     baseline = -depth * float(trial[LEVEL_SUM]) / problem.total_weight
-    return Fit(Ephemeris(period, epoch, duration, wander), shape, depth, baseline, gain, errors)
+    return Fit(Ephemeris(period, epoch, duration, ttvs), shape, depth, baseline, delta_chi2, errors)

@@ -65,8 +65,8 @@ def _add_rows(source: Words, starts: Words, count: int, at: int) -> tuple[Lanes,
 def _list_rows(covered: Floats, low: float, high: float, first: float, stop: float, rows: Words) -> int:
     """The rows that can hold data between two of their bins, at periods from `low` to `high`."""
     count, unlisted = 0, -(1 << 30)
-    for stretch in range(len(covered)):
-        start, end = covered[stretch, 0] - stop - 2, covered[stretch, 1] - first + 2
+    for segment in range(len(covered)):
+        start, end = covered[segment, 0] - stop - 2, covered[segment, 1] - first + 2
         row = max(int(np.ceil(min(start / low, start / high))), unlisted)
         unlisted = max(int(np.floor(max(end / low, end / high))) + 1, row)
         listed = rows[count:]

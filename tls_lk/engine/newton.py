@@ -16,7 +16,7 @@ _PINNED = 1e-12  # days: the width of the prior on a fixed value
 
 # A trial is a row of numbers. The sums are those of s, ∂s/∂epoch, ∂s/∂period and ∂s/∂duration, weighted, against those
 # four, 1, the residual and s × event number.
-PERIOD, EPOCH, DURATION, DEPTH, GAIN, SUMS = range(6)
+PERIOD, EPOCH, DURATION, DEPTH, DELTA_CHI2, SUMS = range(6)
 _COLUMNS = 7
 _LEVEL, _RESIDUAL, _NUMBER = 4, 5, 6
 TRIAL_SIZE = SUMS + 4 * _COLUMNS
@@ -92,7 +92,7 @@ def evaluate(series: Series, shape: Shape, problem: Problem, trial: Floats) -> N
             point += skipped
     denominator = max(_moment(trial, 0, 0, problem), sums[0] / 4) + problem.least_weight
     depth = min(max(sums[_RESIDUAL], 0.0) / denominator, problem.deepest)
-    trial[DEPTH], trial[GAIN] = depth, depth * (2 * sums[_RESIDUAL] - depth * denominator)
+    trial[DEPTH], trial[DELTA_CHI2] = depth, depth * (2 * sums[_RESIDUAL] - depth * denominator)
 
 
 @kernel
@@ -124,7 +124,7 @@ def climb(
         best[EPOCH] += middle * best[PERIOD]
         evaluate(series, shape, problem, best)
     for _ in range(_MOST_STEPS):
-        if not best[GAIN] > 0:
+        if not best[DELTA_CHI2] > 0:
             break
         for row in range(4):
             slope = best[SUMS + row * _COLUMNS + _RESIDUAL] - best[DEPTH] * _moment(best, 0, row, problem)
@@ -141,7 +141,7 @@ def climb(
         trial[PERIOD] = best[PERIOD] + shrink * step[2] * (not problem.fixes_period)
         trial[DURATION] = min(max(best[DURATION] + shrink * step[3], shortest), longest)
         evaluate(series, shape, problem, trial)
-        gained = trial[GAIN] - best[GAIN]
+        gained = trial[DELTA_CHI2] - best[DELTA_CHI2]
         if gained > 0:
             for index in range(TRIAL_SIZE):
                 best[index] = trial[index]

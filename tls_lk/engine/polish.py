@@ -1,6 +1,6 @@
 """Climb from the scan's cell to the best one near it, folding on fine bins only the phases that this takes.
 
-For a unit template s, the depth is Σwrs / D and the gain Δχ² = (Σwrs)² / D, with D = Σws² − (Σws)² / Σw for a free
+For a unit template s, the depth is Σwrs / D and Δχ² = (Σwrs)² / D, with D = Σws² − (Σws)² / Σw for a free
 baseline.
 """
 
@@ -25,7 +25,7 @@ class Limits(NamedTuple):
 
 
 class Cell(NamedTuple):
-    gain: float  # trusted
+    delta_chi2: float  # trusted
     depth: float
     step: int
     centre: float  # fine bins
@@ -44,14 +44,14 @@ def _best_phase(product: Lanes, linear: Lanes, square: Lanes, limits: Limits) ->
     free = square - linear * linear * fill(1 / limits.total_weight, _PHASES)
     weight = larger(free, square * fill(0.25, _PHASES)) + fill(LEAST_WEIGHT, _PHASES)
     depth = above(product / weight, fill(limits.least_depth, _PHASES))
-    gain = above(product * depth, fill(0, _PHASES))
-    phase = largest(tagged(gain, 0))[1]
-    return lane(gain, phase), lane(depth, phase), phase
+    delta_chi2 = above(product * depth, fill(0, _PHASES))
+    phase = largest(tagged(delta_chi2, 0))[1]
+    return lane(delta_chi2, phase), lane(depth, phase), phase
 
 
 @subkernel
 def _slide(profile: Profile, at: int, bank: Bank, step: int, limits: Limits) -> tuple[float, float, float]:
-    """The best gain among the phases from `at` on, its depth, and how many bins after `at` its template starts."""
+    """The best Δχ² among the phases from `at` on, its depth, and how many bins after `at` its template starts."""
     product = linear = square = late_product = late_linear = late_square = fill(0, _PHASES)
     taps = bank.polish[step]
     for tap in range(bank.taps[step]):
@@ -61,10 +61,14 @@ def _slide(profile: Profile, at: int, bank: Bank, step: int, limits: Limits) -> 
         linear, late_linear = linear + weight * height, late_linear + weight * late_height
         square = square + weight * fill(taps[tap, POLISH_SHIFTS], _PHASES)
         late_square = late_square + weight * fill(taps[tap, POLISH_SHIFTS + 1], _PHASES)
-    gain, depth, phase = _best_phase(product, linear, square, limits)
-    late_gain, late_depth, late_phase = _best_phase(late_product, late_linear, late_square, limits)
-    is_late = late_gain > gain
-    return max(gain, late_gain), late_depth if is_late else depth, late_phase + 0.5 if is_late else float(phase)
+    delta_chi2, depth, phase = _best_phase(product, linear, square, limits)
+    late_delta_chi2, late_depth, late_phase = _best_phase(late_product, late_linear, late_square, limits)
+    is_late = late_delta_chi2 > delta_chi2
+    return (
+        max(delta_chi2, late_delta_chi2),
+        late_depth if is_late else depth,
+        late_phase + 0.5 if is_late else float(phase),
+    )
 
 
 @subkernel
@@ -95,18 +99,18 @@ def polish(
         while levels < level:
             levels += 1
             halve(fold.profile, levels, length)
-        gain, depth, phase = _slide(fold.profile, fold.profile.levels[level] + start, bank, step, limits)
-        gain *= bank.trust[step]
-        is_better = gain > 0 and gain + bonus[step] > best_score
+        delta_chi2, depth, phase = _slide(fold.profile, fold.profile.levels[level] + start, bank, step, limits)
+        delta_chi2 *= bank.trust[step]
+        is_better = delta_chi2 > 0 and delta_chi2 + bonus[step] > best_score
         if is_better:
             may_turn &= step == best.step
             centre = window + (start + phase) * bin_size + half_width
-            best, best_score = Cell(gain, depth, step, centre), gain + bonus[step]
+            best, best_score = Cell(delta_chi2, depth, step, centre), delta_chi2 + bonus[step]
             if phase == 0 or phase == _PHASES - 0.5:  # the best phase may lie further on
                 continue
         elif step == best.step:
             is_better = True  # it lay no further
-        if best.gain == 0:  # too shallow; a shorter template is deeper
+        if best.delta_chi2 == 0:  # too shallow; a shorter template is deeper
             if step == steps[0]:
                 break
             step -= 1

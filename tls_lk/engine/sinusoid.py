@@ -16,7 +16,7 @@ _OVERSAMPLING = 4
 class Sinusoid(NamedTuple):
     period: float
     coefficients: Floats  # a level, then the sine and cosine of each harmonic
-    gain: float
+    delta_chi2: float
 
     @property
     def amplitude(self) -> float:
@@ -47,5 +47,5 @@ def strongest_wave(series: Series) -> Sinusoid | None:
     if first >= stop:
         return None
     peak = first + power[first:stop].argmax()
-    best = minimize_scalar(lambda at: -fit_sinusoid(series, 1 / (at * step)).gain, bounds=(peak - 1, peak + 1))
+    best = minimize_scalar(lambda at: -fit_sinusoid(series, 1 / (at * step)).delta_chi2, bounds=(peak - 1, peak + 1))
     return fit_sinusoid(series, 1 / (best.x * step))

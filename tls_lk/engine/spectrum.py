@@ -19,16 +19,16 @@ class Spectrum(NamedTuple):
     is_sound: bool  # SDE compares a peak with the other periods, so it needs enough of them
 
 
-def make_spectrum(gain: Floats, flat_chi2: float, oversampling: float) -> Spectrum:
+def make_spectrum(delta_chi2: Floats, flat_chi2: float, oversampling: float) -> Spectrum:
     # Binning can claim a little more than there is, where the signal is nearly all of the variance.
-    chi2 = np.maximum(flat_chi2 - gain, 1e-3 * flat_chi2 * (1 + (gain.max() - gain) / flat_chi2))
+    chi2 = np.maximum(flat_chi2 - delta_chi2, 1e-3 * flat_chi2 * (1 + (delta_chi2.max() - delta_chi2) / flat_chi2))
     signal_residue = chi2.min() / chi2
     raw_sde = sde = _standardised(signal_residue)
     oversampling = max(oversampling, 1.0)
     window = round(_MEDIAN_WINDOW * oversampling) // 2 * 2 + 1
-    if gain.size > 2 * window:
+    if delta_chi2.size > 2 * window:
         sde = _standardised(raw_sde - median_filter(raw_sde, window, mode="reflect"))
-    return Spectrum(chi2, signal_residue, raw_sde, sde, gain.size >= _FEWEST_INDEPENDENT_PERIODS * oversampling)
+    return Spectrum(chi2, signal_residue, raw_sde, sde, delta_chi2.size >= _FEWEST_INDEPENDENT_PERIODS * oversampling)
 
 
 def _standardised(values: Floats) -> Floats:

@@ -24,7 +24,7 @@ class Run(NamedTuple):
     first_step: Integers  # the range of the bank's durations allowed at each
     last_step: Integers
     part: Integers  # each one's row of `bonus`
-    bonus: Float32s  # [part, step]: added to the gain in choosing a cell; not negative
+    bonus: Float32s  # [part, step]: added to the Δχ² in choosing a cell; not negative
 
 
 @kernel
@@ -47,5 +47,5 @@ def sweep(coarse: Fold, fine: Fold, bank: Bank, limits: Limits, run: Run, best: 
         if index >= fine_group.stop:
             fine_group = next_group(fine, run.period, 1.0, index)
         cell = polish(fine, fine_group, period, bank, steps, bonus, limits, min(max(step, steps[0]), steps[1]), centre)
-        best.gain[index], best.depth[index] = cell.gain, cell.depth
+        best.delta_chi2[index], best.depth[index] = cell.delta_chi2, cell.depth
         best.duration[index], best.epoch[index] = bank.duration[cell.step], cell.centre

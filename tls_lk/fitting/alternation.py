@@ -10,7 +10,7 @@ from ..engine.arrays import Floats, Integers
 CLEAR_SIGMA = 4.5
 _CHANCE = 2e-4  # that events which scatter for another reason fall so neatly into odd and even
 _NOISE_LIKE = 2.0  # scatter over error, up to which the errors are believed
-_MOSTLY = 0.5  # of the scatter beyond noise; a neighbour's pull alternates too, but only on top of a larger swing
+_MOSTLY = 0.5  # of the scatter beyond noise; a neighbour's pull alternates too, but only on top of larger TTVs
 
 
 class Alternation(NamedTuple):

@@ -26,7 +26,7 @@ class Light(NamedTuple):
     left: Callable[[Floats], Floats]
     residual_left: Floats
 
-    def gain(self, shape: Shape, ephemeris: Ephemeris) -> float:
+    def delta_chi2(self, shape: Shape, ephemeris: Ephemeris) -> float:
         """The Δχ² of this signal at its best depth."""
         time, exposure = self.series.time, self.series.exposure
         near, values = np.flatnonzero(ephemeris.covers(time, exposure)), np.zeros(time.size)
@@ -77,7 +77,7 @@ class EventTimer:
         self._weight = np.maximum(self._total(model, model_left), 0.01 * self._total(model, model))
         signal = self._total(model, light.residual_left)
         self.depth = float(signal.sum() / max(self._weight.sum(), 1e-300))
-        self.gain = self.depth * float(signal.sum())
+        self.delta_chi2 = self.depth * float(signal.sum())
         self.depths = signal / self._weight
         self._misfit = series.weight * (light.residual_left - self.depth * model_left)
 

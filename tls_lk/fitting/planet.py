@@ -37,21 +37,21 @@ class Chords(NamedTuple):
     rp_rs: Floats
     duration: Floats
     duration_error: Floats
-    gain: Floats
+    delta_chi2: Floats
 
 
-def chords_of(fit: Fit, red_factor: float) -> tuple[Chords, Floats]:
+def chords_of(fit: Fit, red_noise_beta: float) -> tuple[Chords, Floats]:
     """Finely spaced chords, and each one's probability by the transit's shape alone."""
     chords, widths = fine_chords(fit)
-    merit = chords.gain / red_factor**2 - _size_penalty(chords.rp_rs)
+    merit = chords.delta_chi2 / red_noise_beta**2 - _size_penalty(chords.rp_rs)
     share = np.exp((merit - merit.max()) / 2) * widths
     return chords, share / share.sum()
 
 
-def open_chords(fit: Fit, red_factor: float) -> tuple[Chords, Floats]:
+def open_chords(fit: Fit, red_noise_beta: float) -> tuple[Chords, Floats]:
     """Likewise, but with no prior against large planets, as in a posterior."""
     chords, widths = fine_chords(fit)
-    share = np.exp((chords.gain - chords.gain.max()) / red_factor**2 / 2) * widths
+    share = np.exp((chords.delta_chi2 - chords.delta_chi2.max()) / red_noise_beta**2 / 2) * widths
     return chords, share / share.sum()
 
 
@@ -79,13 +79,19 @@ def fit_planet(refine: Refine, first: Fit, limb_darkening: LimbDarkening, densit
     near = first
     for grazing in _FIRST_STEPS:
         # Past a clear optimum only the last steps are tried, where a V can make another.
-        if grazing in _GRAZING_STEPS or grazing < 0.6 or near.gain > max(fit.gain for fit in fits.values()) - 25:
+        if (
+            grazing in _GRAZING_STEPS
+            or grazing < 0.6
+            or near.delta_chi2 > max(fit.delta_chi2 for fit in fits.values()) - 25
+        ):
             near = add(grazing, near)
     while True:
         steps = np.array(sorted(fits))
         ordered = [fits[step] for step in steps]
-        gains = np.array([fit.gain for fit in ordered])
-        merit = gains - _size_penalty(np.array([fit.rp_rs for fit in ordered])) - _density_penalty(ordered, density)
+        delta_chi2s = np.array([fit.delta_chi2 for fit in ordered])
+        merit = (
+            delta_chi2s - _size_penalty(np.array([fit.rp_rs for fit in ordered])) - _density_penalty(ordered, density)
+        )
         likelihood = np.exp((merit - merit.max()) / 2)
         # Halve the interval that holds the most probability while being the least well sampled.
         doubt = np.diff(steps) * np.maximum(likelihood[1:], likelihood[:-1]) * (np.abs(np.diff(merit)) > 2)
@@ -93,12 +99,14 @@ def fit_planet(refine: Refine, first: Fit, limb_darkening: LimbDarkening, densit
         if len(fits) >= _MOST_STEPS or doubt.max() < 0.2 * weights.sum():
             break
         gap = int(doubt.argmax())
-        add(float(steps[gap : gap + 2].mean()), ordered[gap + int(gains[gap + 1] > gains[gap])])
+        add(float(steps[gap : gap + 2].mean()), ordered[gap + int(delta_chi2s[gap + 1] > delta_chi2s[gap])])
 
     chosen = add(_typical_step(steps, merit), ordered[int(merit.argmax())])
-    if chosen.gain < min(0.998 * first.gain, ordered[int(merit.argmax())].gain):
+    if chosen.delta_chi2 < min(0.998 * first.delta_chi2, ordered[int(merit.argmax())].delta_chi2):
         chosen = ordered[int(merit.argmax())]
-    rows = np.array([(fit.impact, fit.rp_rs, fit.ephemeris.duration, fit.errors.duration, fit.gain) for fit in ordered])
+    rows = np.array(
+        [(fit.impact, fit.rp_rs, fit.ephemeris.duration, fit.errors.duration, fit.delta_chi2) for fit in ordered]
+    )
     errors = _summed_errors(ordered, weights / weights.sum())
     return chosen._replace(errors=errors, chords=tuple(map(tuple, rows.tolist())))
 

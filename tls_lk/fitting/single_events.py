@@ -31,18 +31,18 @@ def strongest_event(
     return best
 
 
-def single_event_periods(leftover: Series, fit: Fit, red_factor: float) -> tuple[float, AllowedPeriods]:
+def single_event_periods(residuals: Series, fit: Fit, red_noise_beta: float) -> tuple[float, AllowedPeriods]:
     """The shortest period at which a single event's repeats would all have gone unseen, and all such periods."""
     # An event shorter than an exposure cannot slip between two: it is spread over one.
-    epoch, duration = fit.ephemeris.epoch, max(fit.ephemeris.duration, leftover.typical_exposure)
-    reach = float(max(epoch - leftover.time[0], leftover.time[-1] - epoch)) + duration / 2
+    epoch, duration = fit.ephemeris.epoch, max(fit.ephemeris.duration, residuals.typical_exposure)
+    reach = float(max(epoch - residuals.time[0], residuals.time[-1] - epoch)) + duration / 2
     shortest = min(3 * duration, reach)
     count = min(int(8 * reach / duration * np.log(reach / shortest)) + 2, _MOST_PERIODS)
     periods = np.geomspace(shortest, reach, count)
-    misfit = _misfit_of_repeats(leftover, fit, duration, periods, 10 * _EXCLUDED_BY * red_factor**2)
-    is_allowed = misfit < min(_EXCLUDED_BY * red_factor**2, fit.gain / 2)
+    misfit = _misfit_of_repeats(residuals, fit, duration, periods, 10 * _EXCLUDED_BY * red_noise_beta**2)
+    is_allowed = misfit < min(_EXCLUDED_BY * red_noise_beta**2, fit.delta_chi2 / 2)
     # Another signal's dip may lie where a repeat would, and is no evidence for that period.
-    likelihood = np.exp(-np.maximum(misfit, 0) / red_factor**2 / 2) * is_allowed
+    likelihood = np.exp(-np.maximum(misfit, 0) / red_noise_beta**2 / 2) * is_allowed
     ranges = np.log(periods / shortest) // np.log(_RANGE_RATIO)
     weight = likelihood * np.gradient(periods)
     weight, ranges, allowed = (values[weight > 0] for values in (weight, ranges, periods))
@@ -62,9 +62,9 @@ def periods_beyond(shortest: float, epoch: float) -> AllowedPeriods:
     return AllowedPeriods(edges[:-1] + width / 2, np.full(width.size, epoch), width, width / np.sqrt(12))
 
 
-def _misfit_of_repeats(leftover: Series, fit: Fit, duration: float, periods: Floats, hopeless: float) -> Floats:
+def _misfit_of_repeats(residuals: Series, fit: Fit, duration: float, periods: Floats, hopeless: float) -> Floats:
     """The χ² that the repeats add at each period, nearest first. Those beyond the budget count for nothing."""
-    boxes, epoch = BoxFilter(leftover), fit.ephemeris.epoch
+    boxes, epoch = BoxFilter(residuals), fit.ephemeris.epoch
     depth = fit.depth * fit.shape.area[-1] * fit.ephemeris.duration / duration
     misfit, alive, cycle, budget = np.zeros(periods.size), np.arange(periods.size), 1, _MOST_REPEATS
     while alive.size and budget > 0:

@@ -12,7 +12,7 @@ _LONGEST_REACH = 0.3  # of the period: further out, a parabola no longer follows
 _FEWEST_POINTS = 8
 
 
-def occultation_depth(leftover: Series, fit: Fit, eclipse: Ephemeris | None) -> tuple[float, float] | None:
+def occultation_depth(residuals: Series, fit: Fit, eclipse: Ephemeris | None) -> tuple[float, float] | None:
     """With its white-noise error, at `eclipse` or else half an orbit on. None if the data do not cover it.
 
     The level is a parabola through the flanks, so that a phase curve does not count as depth. Noise may make the depth
@@ -25,10 +25,10 @@ def occultation_depth(leftover: Series, fit: Fit, eclipse: Ephemeris | None) -> 
     shape = fit.shape
     if fit.rp_rs is not None and fit.impact is not None:
         shape = Shape.from_dimming(transit_dimming(fit.rp_rs, fit.impact, duration / period, _EVEN_DISC))
-    reach = min(_REACH * max(eclipse.duration, leftover.typical_exposure), _LONGEST_REACH * period)
-    offset = eclipse.offset(leftover.time) / reach
-    near = (np.abs(offset) < 1) & ~fit.ephemeris.covers(leftover.time, leftover.exposure)
-    time, residual, weight, exposure = (column[near] for column in leftover)
+    reach = min(_REACH * max(eclipse.duration, residuals.typical_exposure), _LONGEST_REACH * period)
+    offset = eclipse.offset(residuals.time) / reach
+    near = (np.abs(offset) < 1) & ~fit.ephemeris.covers(residuals.time, residuals.exposure)
+    time, residual, weight, exposure = (column[near] for column in residuals)
     design = np.column_stack([shape.sample(eclipse, time, exposure), np.vander(offset[near], 3)])
     normal = design.T @ (weight[:, None] * design)
     if time.size < _FEWEST_POINTS or np.linalg.matrix_rank(normal) < len(normal):

@@ -22,14 +22,14 @@ def transit_distance(fit: Fit) -> float | None:
     return distance_from_duration(period, duration, fit.rp_rs, fit.impact)
 
 
-def transit_distance_spread(fit: Fit, red_factor: float) -> float | None:
+def transit_distance_spread(fit: Fit, red_noise_beta: float) -> float | None:
     """One sigma of ln(a/R*), over all the impact parameters that the data allow."""
     if transit_distance(fit) is None or not fit.chords:
         return None
-    chords, share = chords_of(fit, red_factor)
+    chords, share = chords_of(fit, red_noise_beta)
     shapes = zip(chords.duration, chords.rp_rs, chords.impact, strict=True)
     logs = np.log([distance_from_duration(fit.ephemeris.period, *shape) for shape in shapes])
-    within = red_factor * chords.duration_error / chords.duration
+    within = red_noise_beta * chords.duration_error / chords.duration
     return float(np.sqrt(share @ ((logs - share @ logs) ** 2 + within**2)))
 
 

@@ -32,22 +32,22 @@ _LOG_SPEEDS = np.linspace(-6, 6, 481)  # of the speed at transit over that of a 
 
 
 def period_probabilities(
-    allowed: AllowedPeriods, fit: Fit, red_factor: float, star: Star, neighbours: tuple[float, ...]
+    allowed: AllowedPeriods, fit: Fit, red_noise_beta: float, star: Star, neighbours: tuple[float, ...]
 ) -> Floats:
     """For each allowed period. `neighbours` are the periods of the star's other planets."""
     if allowed.period.size == 1:
         return np.ones(1)
     odds = allowed.weight * allowed.period**_PERIOD_POWER
-    odds *= _shape_likelihood(allowed.period, fit, red_factor, star, bool(neighbours))
+    odds *= _shape_likelihood(allowed.period, fit, red_noise_beta, star, bool(neighbours))
     for neighbour in neighbours:
         odds *= np.where(np.abs(np.log(allowed.period / neighbour)) < np.log(_CLOSEST_PERIOD_RATIO), _CROWDED_ODDS, 1)
     return odds / odds.sum()
 
 
-def _shape_likelihood(period: Floats, fit: Fit, red_factor: float, star: Star, has_neighbours: bool) -> Floats:
-    chords, chord_share = chords_of(fit, red_factor)
+def _shape_likelihood(period: Floats, fit: Fit, red_noise_beta: float, star: Star, has_neighbours: bool) -> Floats:
+    chords, chord_share = chords_of(fit, red_noise_beta)
     speed = 2 * np.sqrt((1 + chords.rp_rs) ** 2 - chords.impact**2) / chords.duration  # in stellar radii a day
-    blur = red_factor * chords.duration_error / chords.duration
+    blur = red_noise_beta * chords.duration_error / chords.duration
     beliefs = [(1.0, _UNKNOWN_DENSITY_SPREAD, _WRONG_STAR_CHANCE)]
     if is_known(star):
         beliefs.append((star.density, np.log(density_margin(star)) / 2, 1 - _WRONG_STAR_CHANCE))

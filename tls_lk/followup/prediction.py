@@ -24,17 +24,23 @@ class Forecast(NamedTuple):
     period: Floats  # the likeliest of those that predict it
 
 
-def time_error(fit: Fit, red_factor: float, time: Any) -> Any:
+def time_error(fit: Fit, red_noise_beta: float, time: Any) -> Any:
     """Of a strictly periodic transit at this time. Aliases go through the same events, so it holds for them too."""
     errors, cycles = fit.errors, (time - fit.ephemeris.epoch) / fit.ephemeris.period
     drift = cycles * errors.period
-    return red_factor * np.sqrt(np.abs(errors.epoch**2 + 2 * errors.correlation * errors.epoch * drift + drift**2))
+    return red_noise_beta * np.sqrt(np.abs(errors.epoch**2 + 2 * errors.correlation * errors.epoch * drift + drift**2))
 
 
 def forecast(
-    fit: Fit, red_factor: float, swing: float, allowed: AllowedPeriods, probability: Floats, start: float, end: float
+    fit: Fit,
+    red_noise_beta: float,
+    ttv_amplitude: float,
+    allowed: AllowedPeriods,
+    probability: Floats,
+    start: float,
+    end: float,
 ) -> Forecast:
-    """`swing` is the semi-amplitude of the timing variations."""
+    """`ttv_amplitude` is the semi-amplitude of the timing variations."""
     order = np.argsort(-probability, kind="stable")
     likely = order[: np.searchsorted(np.cumsum(probability[order]), _LIKELY_SHARE) + 1]
     period, epoch, _, spread = (column[likely] for column in allowed)
@@ -48,24 +54,24 @@ def forecast(
     row = np.repeat(np.arange(likely.size), (last - first + 1).astype(int))
     number = first[row] + np.arange(row.size) - np.searchsorted(row, row)
     time = epoch[row] + number * period[row]
-    shift, doubt = _timing(fit, swing, time)
-    error = np.sqrt(time_error(fit, red_factor, time) ** 2 + (number * spread[row]) ** 2 + doubt**2)
+    shift, doubt = _timing(fit, ttv_amplitude, time)
+    error = np.sqrt(time_error(fit, red_noise_beta, time) ** 2 + (number * spread[row]) ** 2 + doubt**2)
     rows = Forecast(time + shift, error, probability[likely][row] / probability[likely].sum(), period[row])
     rows = _merged(rows, _SAME_TRANSIT * fit.ephemeris.duration)
     return Forecast(*(column[(start <= rows.time) & (rows.time <= end)] for column in rows))
 
 
-def _timing(fit: Fit, swing: float, time: Floats) -> tuple[Floats, Floats]:
+def _timing(fit: Fit, ttv_amplitude: float, time: Floats) -> tuple[Floats, Floats]:
     """The measured shift from a strict period, which is not extrapolated, and what is left open beyond the data."""
-    wander = fit.ephemeris.wander
-    if wander is None:
-        return np.zeros(time.size), np.full(time.size, swing / np.sqrt(2))
-    first, last = wander.times[0], wander.times[-1]
-    signs = np.sign([shift for shift in wander.shifts if abs(shift) > swing / 2])
+    ttvs = fit.ephemeris.ttvs
+    if ttvs is None:
+        return np.zeros(time.size), np.full(time.size, ttv_amplitude / np.sqrt(2))
+    first, last = ttvs.times[0], ttvs.times[-1]
+    signs = np.sign([shift for shift in ttvs.shifts if abs(shift) > ttv_amplitude / 2])
     cycles = max(np.count_nonzero(np.diff(signs)) / 2, 1.0)
     tilt = _TILT / cycles * (time - (first + last) / 2) / max(last - first, fit.ephemeris.period)
     is_measured = (first <= time) & (time <= last)
-    return is_measured * wander.at(time), swing * np.sqrt((1 + ~is_measured * tilt**2) / 2)
+    return is_measured * ttvs.at(time), ttv_amplitude * np.sqrt((1 + ~is_measured * tilt**2) / 2)
 
 
 def _merged(rows: Forecast, tolerance: float) -> Forecast:

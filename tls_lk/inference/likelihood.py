@@ -111,7 +111,7 @@ class Likelihood:
             _, epoch, period, duration = (step / max(np.abs(step * (0, 1, cycles, 1)).max() / reach, 1.0)).tolist()
             old = best.ephemeris
             duration = min(max(old.duration + duration, shortest), longest)
-            moved = Ephemeris(old.period + period, old.epoch + epoch, duration, old.wander)
+            moved = Ephemeris(old.period + period, old.epoch + epoch, duration, old.ttvs)
             if damping < 0.01 and promised < _SURE_STEP * enough and shortest < duration < longest:
                 best = best._replace(
                     ephemeris=moved,

@@ -124,7 +124,9 @@ def log_rate_of_features(likelihood: Likelihood, fit: Fit) -> float:
 def with_phase_curve(likelihood: Likelihood, fit: Fit) -> Likelihood:
     """With the orbit's first two harmonics left free, as far as the light shows them beside a clear dip."""
     time, (period, epoch, duration, _) = likelihood.time, fit.ephemeris
-    if not (fit.gain > _CLEAR_DIP and duration > _LEAST_DUTY_CYCLE * period and np.ptp(time) > _FEWEST_ORBITS * period):
+    if not (
+        fit.delta_chi2 > _CLEAR_DIP and duration > _LEAST_DUTY_CYCLE * period and np.ptp(time) > _FEWEST_ORBITS * period
+    ):
         return likelihood
     turn = np.exp(2j * np.pi * (time - epoch) / period)
     columns = np.array([likelihood.model([fit]), turn.real, turn.imag, (turn * turn).real, (turn * turn).imag])

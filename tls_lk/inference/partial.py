@@ -19,7 +19,7 @@ def with_open_end(likelihood: Likelihood, fit: Fit, limb_darkening: LimbDarkenin
     time, (_, epoch, duration, _) = likelihood.time[likelihood.noise.usable], fit.ephemeris
     place = (time - epoch) / duration
     is_seen = [bool(np.any(np.abs(place - side * (0.5 + 3 * _BASELINE)) < 2 * _BASELINE)) for side in (-1, 1)]
-    if is_seen[0] == is_seen[1] or fit.gain <= 0 or limb_darkening is None or fit.rp_rs is None:
+    if is_seen[0] == is_seen[1] or fit.delta_chi2 <= 0 or limb_darkening is None or fit.rp_rs is None:
         return fit
     side, inside = (1 if is_seen[1] else -1), time[np.abs(place) < 0.5 + _BASELINE]
     contact = epoch + side * duration / 2
@@ -30,9 +30,9 @@ def with_open_end(likelihood: Likelihood, fit: Fit, limb_darkening: LimbDarkenin
         for length in (seen / np.linspace(_LEAST_SEEN, 1.1, _SHARES)).tolist():
             start = fit.ephemeris._replace(epoch=contact - side * length / 2, duration=length)
             fits.append(likelihood.fit(shape, start, (length, length))._replace(impact=impact))
-    shares = softmax([each.gain / 2 for each in fits])
+    shares = softmax([each.delta_chi2 / 2 for each in fits])
     # Then it has seen enough of the far edge.
-    if fit.gain / 2 - max(each.gain / 2 for each in fits) > _FAR_BETTER:
+    if fit.delta_chi2 / 2 - max(each.delta_chi2 / 2 for each in fits) > _FAR_BETTER:
         return fit
     values = np.array([(each.depth, each.ephemeris.epoch, each.ephemeris.duration) for each in fits])
     mean = shares @ values

@@ -30,7 +30,7 @@ def triceratops_input(snapshot: Snapshot, detection: Detection) -> dict[str, Any
     return {
         "time": time,
         "flux_0": flux,
-        "flux_err_0": float(np.sqrt(np.mean(1 / total)) * candidate._red_factor),
+        "flux_err_0": float(np.sqrt(np.mean(1 / total)) * candidate._red_noise_beta),
         "P_orb": period,
         "exptime": float(np.hypot(exposure, width * (kept.sum() > total.size))),
         "dilution_corrected": target_share(snapshot.observations.meta) is not None,

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..data.observations import Observations
-from ..data.stretches import is_sparse
+from ..data.segments import is_sparse
 from .constant import constant_star
 from .instrument import instrument_of
 from .night import fit_nights, with_nights
@@ -24,12 +24,12 @@ class Detrending(NamedTuple):
     """With neither a window nor learning, the flux is left alone."""
 
     window: float | None = None  # of a spline, in days
-    is_learnt: bool = False
-    rhythms: tuple[float, ...] = ()  # periods at which a search met the star itself
+    is_fitted: bool = False
+    coherent_periods: tuple[float, ...] = ()  # periods at which a search met the star itself
 
     @property
     def is_active(self) -> bool:
-        return self.is_learnt or self.window is not None
+        return self.is_fitted or self.window is not None
 
 
 def spline_window(observations: Observations, detrending: Detrending) -> float | None:
@@ -37,7 +37,7 @@ def spline_window(observations: Observations, detrending: Detrending) -> float |
     if has_nights(observations, detrending):
         return spline_window(rest, detrending) if (rest := observations.apart_from_nights) else None
     time = observations.photometry.time
-    if detrending.is_learnt and (is_sparse(time) or time.size < _FEWEST_POINTS_TO_LEARN):
+    if detrending.is_fitted and (is_sparse(time) or time.size < _FEWEST_POINTS_TO_LEARN):
         observed = float(np.minimum(np.diff(time), _SHORTEST_SPARSE_WINDOW).sum())
         return max(_POINTS_IN_SPARSE_WINDOW * observed / time.size, _SHORTEST_SPARSE_WINDOW * is_sparse(time))
     return detrending.window
@@ -50,7 +50,7 @@ def train_star(observations: Observations, detrending: Detrending, masks: Masks)
         return with_nights(observations, masks, train_star(rest, detrending, own_masks) if rest else None)
     if (window := spline_window(observations, detrending)) is not None:
         return windowed_star(observations, masks, window)
-    return (autoregressive_star if detrending.is_learnt else constant_star)(observations, masks)
+    return (autoregressive_star if detrending.is_fitted else constant_star)(observations, masks)
 
 
 def instrument_rms(observations: Observations, detrending: Detrending, masks: Masks) -> dict[str, float]:
@@ -66,4 +66,4 @@ def instrument_rms(observations: Observations, detrending: Detrending, masks: Ma
 
 
 def has_nights(observations: Observations, detrending: Detrending) -> bool:
-    return detrending.is_learnt and bool(observations.night.max() >= 0)
+    return detrending.is_fitted and bool(observations.night.max() >= 0)

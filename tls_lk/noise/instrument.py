@@ -17,7 +17,7 @@ from ..data.flux import measured_weights
 from ..data.mission import K2
 from ..data.observations import Observations
 from ..data.regressors import Regressor
-from ..data.stretches import is_sparse
+from ..data.segments import is_sparse
 from ..engine.arrays import Booleans, Floats, Integers
 from ..engine.noise import robust_scatter
 from .bins import Averager, Bins
@@ -38,7 +38,7 @@ _LEAST_SET = 1.0  # how firmly the data must set a combination of columns, again
 _WIDEST = 0.3  # prior, in relative flux
 _MOST_SET_ASIDE = 0.25  # of the bins
 _FEWEST_BINS = 30
-_USUAL_SWING, _SWING_BINS = 0.98, 100  # a quantile of the correction, about its median over so many bins
+_USUAL_TTV_AMPLITUDE, _TTV_BINS = 0.98, 100  # a quantile of the correction, about its median over so many bins
 _FAINTEST = 0.2
 
 
@@ -57,7 +57,7 @@ class _Fitted(NamedTuple):
 
 class Instrument:
     def __init__(self, observations: Observations, only_given: bool) -> None:
-        data, segment = observations.photometry, observations.stretch
+        data, segment = observations.photometry, observations.segment
         regressors = [each for each in observations.regressors if each.kind == "given" or not only_given]
         self._flux, self._level, self._fitted = data.flux, np.ones(data.time.size), np.zeros(data.time.size)
         self._blocks, self.squares = list[_Fitted](), Counter[str]()  # what each regressor took out, over all points
@@ -107,9 +107,9 @@ class Instrument:
         variance = np.zeros(self._fitted.size)
         for block in self._blocks:
             fitted = self._fitted[block.rows]
-            size = min(_SWING_BINS * fitted.size // block.weight.size + 1, fitted.size - 1) | 1
+            size = min(_TTV_BINS * fitted.size // block.weight.size + 1, fitted.size - 1) | 1
             fast = np.abs(fitted - median_filter(fitted, size))
-            variance[block.rows] = np.maximum(fast - np.quantile(fast, _USUAL_SWING), 0.0) ** 2
+            variance[block.rows] = np.maximum(fast - np.quantile(fast, _USUAL_TTV_AMPLITUDE), 0.0) ** 2
         return variance
 
     def basis_in(self, rows: slice) -> Floats | None:

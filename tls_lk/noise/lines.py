@@ -13,7 +13,7 @@ from ..engine.order import median
 _BIN = 10 / 1440  # days
 _MOST_BINS = 2_000_000
 _HEIGHT = 7.0  # times the mean power around it; noise exceeds this at one frequency in a thousand
-_HARMONIC_HEIGHT = 3.0  # a known rhythm's lines above this go altogether
+_HARMONIC_HEIGHT = 3.0  # a known period's lines above this go altogether
 _HARMONIC_WIDTH = 1.5  # in units of the frequency resolution
 FEWEST_CYCLES = 15  # with fewer, the harmonics cover too much of the spectrum
 _WAVE_HARMONICS, _CLEAR_WAVE = 3, 100.0  # fitted in time, if they gain this much χ² for each unit of reduced χ²

@@ -18,7 +18,7 @@ _LONG_CADENCE = 20 / 1440
 def block_rows(observations: Observations) -> Iterator[slice]:
     """Segments of one cadence and like noise, joined until they are long enough."""
     data = observations.photometry
-    edges = np.flatnonzero(np.diff(observations.stretch, prepend=-1, append=-1))
+    edges = np.flatnonzero(np.diff(observations.segment, prepend=-1, append=-1))
     cadence = np.array([np.median(data.exposure[start:stop]) for start, stop in pairwise(edges)])
     days = data.time[edges[1:] - 1] - data.time[edges[:-1]]
     noise = np.array([_noise(data.flux[start:stop]) for start, stop in pairwise(edges)])

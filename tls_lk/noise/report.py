@@ -104,7 +104,7 @@ def _binary_period(star: Series) -> float | None:
         return None
     bounds = (strongest - step, strongest + step)
     best = minimize_scalar(
-        lambda trial: -fit_sinusoid(star, 1 / trial).gain, bounds=bounds, options={"xatol": 1e-3 / star.span}
+        lambda trial: -fit_sinusoid(star, 1 / trial).delta_chi2, bounds=bounds, options={"xatol": 1e-3 / star.span}
     )
     orbit = 2 / float(best.x)
     wave = fit_sinusoid(star, orbit, 6)

@@ -41,7 +41,7 @@ class _Prepared:
     """What no mask changes."""
 
     def __init__(self, observations: Observations) -> None:
-        data, segment = observations.photometry, observations.stretch
+        data, segment = observations.photometry, observations.segment
         self.rows, self.blocks = list(block_rows(observations)), []
         flux = data.flux - instrument_of(observations, False).signal
         pulsation = np.concatenate([sawtooth(data.time[r], flux[r], data.exposure[r]) for r in self.rows])

@@ -18,7 +18,7 @@ _ROUNDS = 5
 
 
 def windowed_star(observations: Observations, masks: Masks, window: float) -> TrainedStar:
-    data, segment = observations.photometry, observations.stretch
+    data, segment = observations.photometry, observations.segment
     instrument = instrument_of(observations, False).refitted(masks)
     level = segment_levels(data.flux - instrument, segment)
     change = (data.flux - instrument) / level - 1

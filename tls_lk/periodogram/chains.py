@@ -9,14 +9,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..engine.arrays import Ephemeris, Floats, Series, Wander
+from ..engine.arrays import Ephemeris, Floats, Series, TTVCurve
 from ..engine.jit import kernel, subkernel
 from ..engine.noise import robust_scatter
 from ..engine.shapes import Shape
 
 FEWEST_EVENTS = 5  # an agile chain joins any three or four dips
 LONGEST_DUTY_CYCLE = 1 / 8
-LARGEST_SWING = 0.4  # of the period; beyond it an event could be taken for its neighbour
+LARGEST_TTV_AMPLITUDE = 0.4  # of the period; beyond it an event could be taken for its neighbour
 _CALM, _AGILE, _FEW_EVENTS = 0.6, 2.5, 100  # see Chains.agility; only few events are strong enough for an agile chain
 _BINS_PER_DURATION = 4
 _STRONGEST = 4.5  # S/N of one event, beyond which it is no surer to be a transit
@@ -115,9 +115,11 @@ class Chains(NamedTuple):
         number = np.cumsum(np.maximum(np.rint(np.diff(path, prepend=path[0]) / intervals.mean()), 1)) - 1
         period, epoch = np.polyfit(number, path, 1).tolist()
         strict = epoch + period * number
-        if np.abs(path - strict).max() > LARGEST_SWING * period:
+        if np.abs(path - strict).max() > LARGEST_TTV_AMPLITUDE * period:
             return None
-        return Ephemeris(period, epoch, track.duration, Wander(tuple(strict.tolist()), tuple((path - strict).tolist())))
+        return Ephemeris(
+            period, epoch, track.duration, TTVCurve(tuple(strict.tolist()), tuple((path - strict).tolist()))
+        )
 
     def _best_path(self) -> Floats:
         """The times of its events, observed or not. Only intervals near its last are traced, to save memory."""

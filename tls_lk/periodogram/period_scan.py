@@ -22,7 +22,7 @@ class PeriodScan:
 
     @cached_property
     def spectrum(self) -> Spectrum:
-        return make_spectrum(self.cells.gain, self.flat_chi2, self.oversampling)
+        return make_spectrum(self.cells.delta_chi2, self.flat_chi2, self.oversampling)
 
     def cell(self, row: int) -> Ephemeris:
         cells = self.cells

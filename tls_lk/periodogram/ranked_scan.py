@@ -40,7 +40,7 @@ class RankedScan(NamedTuple):
 
     def score_of(self, fit: Fit) -> float:
         period, duration = fit.ephemeris.period, fit.ephemeris.duration
-        return float(self.band_at(period).ranker.score(fit.gain, period, duration))
+        return float(self.band_at(period).ranker.score(fit.delta_chi2, period, duration))
 
 
 def scan_and_rank(
@@ -77,8 +77,8 @@ def scan_and_rank(
             shape, least_depth = settings.template._shape, settings.minimum_depth
             cells.append(method.search(series, part, shape, least_depth, threads, report, prior.log_odds, noise))
     scan = PeriodScan(grid, _joined(cells), whole.chi2, oversampling_of(grid, whole, settings))
-    scores = scan.cells.gain / 2 + prior.log_odds(grid.period, scan.cells.duration)
-    return RankedScan(scan, np.where(scan.cells.gain > 0, scores, -np.inf), bands)
+    scores = scan.cells.delta_chi2 / 2 + prior.log_odds(grid.period, scan.cells.duration)
+    return RankedScan(scan, np.where(scan.cells.delta_chi2 > 0, scores, -np.inf), bands)
 
 
 def _joined(parts: list[Cells]) -> Cells:

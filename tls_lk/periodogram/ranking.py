@@ -43,13 +43,13 @@ class Ranker(NamedTuple):
     prior: Prior
     noise: NoiseCurve
 
-    def score(self, gain: Floats | float, period: Floats | float, duration: Floats | float) -> Floats:
-        return gain / (2 * self.noise.at(duration) ** 2) + self.prior.log_odds(period, duration)
+    def score(self, delta_chi2: Floats | float, period: Floats | float, duration: Floats | float) -> Floats:
+        return delta_chi2 / (2 * self.noise.at(duration) ** 2) + self.prior.log_odds(period, duration)
 
 
-def significance(gain: float, noise: Noise) -> float:
+def significance(delta_chi2: float, noise: Noise) -> float:
     """S/N as a normal deviate, allowing for the noise itself being measured from few windows (Student's t)."""
-    snr_squared = max(gain, 0.0) / noise.factor**2
+    snr_squared = max(delta_chi2, 0.0) / noise.factor**2
     return float(np.sqrt(max(noise.windows - 0.5, 0.5) * np.log1p(snr_squared / noise.windows)))
 
 

@@ -44,7 +44,7 @@ class Problem:
             if planet.secondary_phase is not None:
                 middle = own.epoch + planet.secondary_phase * own.period
                 events.append(
-                    (own._replace(epoch=middle, wander=None), min(width * (1 + planet.is_eccentric), own.period / 4))
+                    (own._replace(epoch=middle, ttvs=None), min(width * (1 + planet.is_eccentric), own.period / 4))
                 )
             for place, data in enumerate(model.data_sets):
                 for is_secondary, (ephemeris, reach) in enumerate(events):
@@ -152,7 +152,7 @@ def _half_width(planet: Planet, widening: float) -> float:
 
 def _knot_count(planet: Planet, half_width: float) -> int:
     rp_rs, duration = planet.fit.rp_rs or 0.1, planet.fit.ephemeris.duration
-    ingress = duration * rp_rs / (1 + rp_rs) / min(np.sqrt(planet.fit.gain) / _SHARP_SNR + 0.1, 1.5)
+    ingress = duration * rp_rs / (1 + rp_rs) / min(np.sqrt(planet.fit.delta_chi2) / _SHARP_SNR + 0.1, 1.5)
     return int(np.clip(2 * half_width / min(ingress / _KNOTS_IN_INGRESS, duration / 30), *_KNOTS))
 
 
@@ -176,8 +176,8 @@ def _noise_of(problem: Problem, place: int) -> Noise:
     if np.ptp(residual.time[data.rows]) < ONE_NIGHT:
         outside = Noise(1.0, rows.sum() / 2)
     else:
-        fit = max((planet.fit for planet in problem.model.planets), key=lambda fit: fit.gain)
-        ephemeris = fit.ephemeris._replace(epoch=fit.ephemeris.epoch - data.zero, wander=None)
+        fit = max((planet.fit for planet in problem.model.planets), key=lambda fit: fit.delta_chi2)
+        ephemeris = fit.ephemeris._replace(epoch=fit.ephemeris.epoch - data.zero, ttvs=None)
         outside = measure_background(residual, fit._replace(ephemeris=ephemeris)).noise
     misfit, inside = residual.pull / np.sqrt(noise.weight), rows & (problem.reduced.model(place) > 0)
     excess = np.mean(misfit[inside] ** 2) / robust_scatter(misfit[rows]) ** 2 if inside.any() else 1.0

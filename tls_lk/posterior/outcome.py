@@ -116,7 +116,7 @@ def _notes(model: Model, values: Values, given: Mapping[str, priors.Given]) -> I
             yield f"{name} has the prior {prior}." if own else f"{name} is free, as the band or the teff is not known."
     for planet in model.planets:
         which = f" of planet {planet.suffix[1:]}" * bool(planet.suffix)
-        if planet.fit.ephemeris.wander and not planet.free_times:
+        if planet.fit.ephemeris.ttvs and not planet.free_times:
             yield f"The transits{which} follow the search's curve of TTVs, whose doubt is not in the period's error."
         if f"period{planet.suffix}" in model.fixed and planet.holds_period:
             yield f"The period{which} is held, since the data have only one transit."

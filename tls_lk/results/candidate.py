@@ -149,7 +149,7 @@ class Candidate:
     checks: tuple[Check, ...] = ()
     _alternatives: tuple[Alternative, ...] = ()
     _fit: Fit
-    _red_factor: float  # by which red noise widens the fit's errors
+    _red_noise_beta: float  # by which red noise widens the fit's errors
     _allowed: AllowedPeriods
     _star: Star
     _neighbours: tuple[float, ...] = ()  # the periods of the star's other planets, where this one's is uncertain
@@ -303,16 +303,19 @@ class Candidate:
         if observer is None and (coordinates is not None or constraints is not None):
             raise ValueError("coordinates and constraints only matter to an observer. Pass observer= too.")
         days = outlook.time_range(self._clock, self._meta, start, end, observer is not None)
-        swing, allowed = 0.0, self._allowed
+        ttv_amplitude, allowed = 0.0, self._allowed
         if self.timing_amplitude is not None and self.period_error is not None:
             # The curve through the times takes some of the period's certainty, which the strict fit does not know.
-            extra = max(self.period_error.value**2 - (self._red_factor * self._fit.errors.period) ** 2, 0.0) ** 0.5
-            swing, allowed = self.timing_amplitude.value, allowed._replace(spread=np.hypot(allowed.spread, extra))
-        fit, red_factor = self._fit, self._red_factor
+            extra = max(self.period_error.value**2 - (self._red_noise_beta * self._fit.errors.period) ** 2, 0.0) ** 0.5
+            ttv_amplitude, allowed = (
+                self.timing_amplitude.value,
+                allowed._replace(spread=np.hypot(allowed.spread, extra)),
+            )
+        fit, red_noise_beta = self._fit, self._red_noise_beta
         if self._sharpened and allowed.period.size == 1:
-            fit, red_factor = self._sharpened, 1.0
+            fit, red_noise_beta = self._sharpened, 1.0
             allowed = allowed._replace(period=np.array([fit.ephemeris.period]), epoch=np.array([fit.ephemeris.epoch]))
-        coming = forecast(fit, red_factor, swing, allowed, self._probabilities, *days)
+        coming = forecast(fit, red_noise_beta, ttv_amplitude, allowed, self._probabilities, *days)
         position = None if observer is None else outlook.position_of(self._meta, coordinates)
         observed = self._clock.days(self.transit_times)[self.per_transit_count > 0]
         coming, clock = outlook.allowing_for_light_time(coming, self._clock, self._meta, observed, position)
@@ -323,18 +326,20 @@ class Candidate:
 
     @cached_property
     def _probabilities(self) -> Floats:
-        return period_probabilities(self._allowed, self._fit, self._red_factor, self._star, self._neighbours)
+        return period_probabilities(self._allowed, self._fit, self._red_noise_beta, self._star, self._neighbours)
 
     @cached_property
     def _grazing_chance(self) -> float:
         if not self._fit.chords:
             return float(self.impact is not None and self.impact + self.rp_rs > 1)
-        chords, share = open_chords(self._fit, self._red_factor)
+        chords, share = open_chords(self._fit, self._red_noise_beta)
         return float(share @ (chords.impact + chords.rp_rs > 1))
 
     @cached_property
     def _distance_spread(self) -> float | None:
-        return orbit.transit_distance_spread(self._fit, self._red_factor) if np.isfinite(self.rp_rs_error) else np.inf
+        return (
+            orbit.transit_distance_spread(self._fit, self._red_noise_beta) if np.isfinite(self.rp_rs_error) else np.inf
+        )
 
     @property
     def _has_orbit(self) -> bool:

@@ -45,10 +45,10 @@ def make_candidate(
     alternatives: tuple[Alternative, ...] = (),
 ) -> Candidate:
     """`secondary` is a significant secondary eclipse, and `meta` the observations'."""
-    series, fit, events, leftover = measurement.series, measurement.fit, measurement.events, measurement.leftover
+    series, fit, events, residuals = measurement.series, measurement.fit, measurement.events, measurement.residuals
     noise = measurement.noise
     period, _, duration = fit.ephemeris[:3]
-    is_periodic, red, sign = bool(np.isfinite(period)), measurement.red_factor, fit.shape.sign
+    is_periodic, red, sign = bool(np.isfinite(period)), measurement.red_noise_beta, fit.shape.sign
     first = events.first_seen
     peak = scan.peak_near(period)
     spectrum = scan.spectrum
@@ -64,14 +64,14 @@ def make_candidate(
     if is_periodic:
         shortest, allowed = None, find_aliases(Fitter(series), fit, events, red, scan.grid.period, scan.cells)
     else:
-        shortest, allowed = single_event_periods(leftover, fit, red)
+        shortest, allowed = single_event_periods(residuals, fit, red)
     occultation = occultation_depth(measurement.filtered, fit, secondary)
     half_width = None if peak is None else peak_half_width(scan.grid.period, spectrum.sde, peak)
-    white = leftover._replace(
-        residual=leftover.residual * measurement.share, weight=leftover.weight / measurement.share
+    white = residuals._replace(
+        residual=residuals.residual * measurement.share, weight=residuals.weight / measurement.share
     )
     white_weight, chi2 = measure_events(white, fit).weight, white.chi2
-    delta_chi2 = fit.gain * float(white_weight.sum() / events.weight.sum()) if events.weight.any() else 0.0
+    delta_chi2 = fit.delta_chi2 * float(white_weight.sum() / events.weight.sum()) if events.weight.any() else 0.0
     return Candidate(
         period=period * u.day if is_periodic else None,
         period_error=red * fit.errors.period * u.day if is_periodic else None,
@@ -97,7 +97,7 @@ def make_candidate(
         reduced_chi2=chi2 / (series.time.size - 5),
         delta_chi2=delta_chi2,
         snr=float(np.sqrt(delta_chi2)),
-        snr_pink=float(np.sqrt(fit.gain)) / noise.factor,
+        snr_pink=float(np.sqrt(fit.delta_chi2)) / noise.factor,
         score=detectability.score,
         false_alarm_probability=detectability.probability,
         odd_even_mismatch=odd_even(events, red)[2],
@@ -110,7 +110,7 @@ def make_candidate(
         checks=vetting.checks,
         _alternatives=alternatives,
         _fit=fit,
-        _red_factor=red,
+        _red_noise_beta=red,
         _allowed=allowed,
         _star=settings.star,
         _clock=clock,

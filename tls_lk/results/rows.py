@@ -76,7 +76,7 @@ def radius_ratio(candidate: Any) -> str:
 
 def _least_size(candidate: Any) -> float:
     """Of Rp/Rs, at 95 %."""
-    chords, share = open_chords(candidate._fit, candidate._red_factor)
+    chords, share = open_chords(candidate._fit, candidate._red_noise_beta)
     order = np.argsort(chords.rp_rs)
     return min(float(np.interp(0.05, np.cumsum(share[order]), chords.rp_rs[order])), candidate.rp_rs)
 

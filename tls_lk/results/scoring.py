@@ -24,7 +24,7 @@ class Detectability(NamedTuple):
 def peak_detectability(measurement: Measurement, scan: PeriodScan, settings: Settings) -> Detectability:
     series, fit = measurement.series, measurement.template_fit
     period, duration = fit.ephemeris.period, fit.ephemeris.duration
-    z, prior = significance(fit.gain, measurement.noise), make_prior(series, settings.star)
+    z, prior = significance(fit.delta_chi2, measurement.noise), make_prior(series, settings.star)
     log_odds = float(prior.log_odds(min(period, 2 * series.span), duration))
     if not np.isfinite(period):
         return Detectability(z * z / 2 + log_odds, single_false_alarm_probability(series, duration, z))

@@ -56,7 +56,7 @@ def covered(observations: Observations, ephemerides: tuple[Ephemeris, ...]) -> B
 
 def trained_star(observations: Observations, cleaning: Cleaning, held_out: tuple[Ephemeris, ...] = ()) -> TrainedStar:
     """The noise is trained with the known signals subtracted, and without the events in `held_out`."""
-    essentials = Cleaning(cleaning.detrending._replace(rhythms=()), *cleaning[1:5])
+    essentials = Cleaning(cleaning.detrending._replace(coherent_periods=()), *cleaning[1:5])
     return _trained(observations, essentials, held_out)
 
 
@@ -114,8 +114,12 @@ def likelihood_of(
     _require_points(usable)
     noise = star.noise(period, usable, variance / light**2, not for_scan)
     _require_points(noise.usable)
-    if cleaning.detrending.rhythms and not cleaning.detrending.is_learnt:  # an autoregression follows waves by itself
-        waves = np.concatenate([wave_basis(time, rhythm) for rhythm in cleaning.detrending.rhythms])
+    if (
+        cleaning.detrending.coherent_periods and not cleaning.detrending.is_fitted
+    ):  # an autoregression follows waves by itself
+        waves = np.concatenate(
+            [wave_basis(time, coherent_period) for coherent_period in cleaning.detrending.coherent_periods]
+        )
         noise = noise.marginalize(waves, np.full(len(waves), np.var(star.change[usable])))
     if events is not None:
         known = (dip.dimming(time, exposure) for dip in cleaning.subtracted)
@@ -159,8 +163,8 @@ def scanned(observations: Observations, cleaning: Cleaning, period: float = np.i
 def _series(likelihood: Likelihood, cleaning: Cleaning, pull: Floats, rows: Booleans) -> Series:
     weight = (likelihood.noise.weight * likelihood.noise.share)[rows]
     series = make_series(likelihood.time[rows], -pull[rows] / weight, weight, likelihood.exposure[rows])
-    if rhythms := cleaning.detrending.rhythms + cleaning.orbits:
-        steady = steady_part(series, rhythms, cuts_all=bool(cleaning.detrending.rhythms))
+    if coherent_periods := cleaning.detrending.coherent_periods + cleaning.orbits:
+        steady = steady_part(series, coherent_periods, cuts_all=bool(cleaning.detrending.coherent_periods))
         series = make_series(series.time, steady - series.residual, series.weight, series.exposure)
     return series
 

@@ -30,8 +30,8 @@ class Detection:
     candidate: Candidate
     source: EngineRun
     subtracted: tuple[KnownDip, ...] = ()  # its transit and any secondary eclipse
-    hidden: tuple[Ephemeris, ...] = ()  # what has no model, and is masked instead
-    rhythms: tuple[float, ...] = ()  # periods whose harmonics later passes do not see
+    masked: tuple[Ephemeris, ...] = ()  # what has no model, and is masked instead
+    coherent_periods: tuple[float, ...] = ()  # periods whose harmonics later passes do not see
     secondary: Fit | None = None  # the best dip at another phase, significant or not
     is_by_hand: bool = False  # its period was the user's choice
     fixed: Fixed = None  # by the user
@@ -51,7 +51,7 @@ class Detection:
 
     @property
     def windows(self) -> tuple[Ephemeris, ...]:
-        return (*(dip.window for dip in self.subtracted), *self.hidden)
+        return (*(dip.window for dip in self.subtracted), *self.masked)
 
     def with_images(self, images: Sequence[DifferenceImage]) -> "Detection":
         """With one check, from all of these, of where on the pixels it comes from."""

@@ -88,7 +88,7 @@ def examine(
         is_seen = (covered(observations, (start,)) & likelihood.noise.usable).any()
         template_fit = fit_template(likelihood, start, settings, examiner.fixed) if is_seen else nearest
         start = template_fit.ephemeris
-        if rounds_left > 2 and template_fit.gain > 0 and not _is_held_out(observations, start, held_out):
+        if rounds_left > 2 and template_fit.delta_chi2 > 0 and not _is_held_out(observations, start, held_out):
             held_out = (widened(start, _HELD_OUT_DURATIONS), *held_out[1:])
             continue
         given = Circumstances(
@@ -96,7 +96,7 @@ def examine(
             settings,
             star.glitch_counts,
             examiner.fixed,
-            0.0 if examiner.keeps_period or start.wander else _LEAST_SNR,
+            0.0 if examiner.keeps_period or start.ttvs else _LEAST_SNR,
             examiner.binary_period,
         )
         peak = Peak.fitted(likelihood, template_fit, held_out[1] if held_out[1:] else None, given)
@@ -245,7 +245,7 @@ def conclude(examiner: Examiner, examined: Examined, key: int) -> Detection:
         meta=observations.meta,
         alternatives=rows,
     )
-    if peak.timing and peak.ephemeris.wander and candidate.period_error is not None:
+    if peak.timing and peak.ephemeris.ttvs and candidate.period_error is not None:
         amplitude = semi_amplitude(peak.ephemeris, peak.events.centre)
         period_error = np.hypot(candidate.period_error, peak.timing.curve.slope_error * u.day)
         candidate = replace(candidate, timing_amplitude=amplitude * u.day, period_error=period_error)
@@ -253,7 +253,7 @@ def conclude(examiner: Examiner, examined: Examined, key: int) -> Detection:
     if is_signal:
         has_waves = winner.hypothesis in BINARIES or peak.likelihood is not peak.plain
         dips = tuple(KnownDip.of(fit) for fit in (peak.fit, second) if fit)
-        return replace(detection, subtracted=dips, rhythms=(peak.ephemeris.period,) * has_waves)
+        return replace(detection, subtracted=dips, coherent_periods=(peak.ephemeris.period,) * has_waves)
     if winner.hypothesis is Hypothesis.STAR:  # masking its troughs would leave their flanks to be found next
-        return replace(detection, rhythms=(peak.ephemeris.period,))
-    return replace(detection, hidden=(widened(peak.fit.safe_ephemeris, 1.0 if peak.is_periodic else 2.0),))
+        return replace(detection, coherent_periods=(peak.ephemeris.period,))
+    return replace(detection, masked=(widened(peak.fit.safe_ephemeris, 1.0 if peak.is_periodic else 2.0),))

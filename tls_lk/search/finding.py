@@ -88,8 +88,8 @@ def _is_listed(examined: Examined, proposal: Proposal, state: State) -> bool:
     if peak.fit.depth <= state.settings.minimum_depth:
         return False
     if hypothesis is Hypothesis.STAR:  # a model of the star reports it as its variability
-        is_modelled = state.detrending.is_learnt and not spline_window(peak.given.observations, state.detrending)
-        return not is_modelled and not state.cleaning().detrending.rhythms
+        is_modelled = state.detrending.is_fitted and not spline_window(peak.given.observations, state.detrending)
+        return not is_modelled and not state.cleaning().detrending.coherent_periods
     if hypothesis in GLITCHES and not peak.is_periodic:
         is_first = not any(old.candidate.period is None and not old.subtracted for old in state.detections)
         return is_first and math.isinf(proposal.ephemeris.period) and peak.snr > _PLAIN_GLITCH
@@ -109,16 +109,19 @@ def _has_dissolved(examined: Examined, peak: Ephemeris) -> bool:
 
 def _out_of_the_way(state: State, examined: Examined, peak: Ephemeris) -> State:
     """So that the next scan can show what lies behind this peak."""
-    hypothesis, rhythms = examined.winner.hypothesis, state.cleaning().detrending.rhythms
+    hypothesis, coherent_periods = examined.winner.hypothesis, state.cleaning().detrending.coherent_periods
     if hypothesis in APERIODIC and not state.clips_dips and (hypothesis in GLITCHES or not np.isfinite(peak.period)):
         return replace(state, clips_dips=True)
     is_broad = peak.duration > _BROAD * peak.period
     if (
         np.isfinite(peak.period)
         and (hypothesis is Hypothesis.STAR or (is_broad and hypothesis is Hypothesis.NOISE))
-        and not np.isclose(rhythms, peak.period, rtol=1e-3).any()
+        and not np.isclose(coherent_periods, peak.period, rtol=1e-3).any()
     ):
-        return replace(state, detrending=state.detrending._replace(rhythms=(*state.detrending.rhythms, peak.period)))
+        return replace(
+            state,
+            detrending=state.detrending._replace(coherent_periods=(*state.detrending.coherent_periods, peak.period)),
+        )
     return replace(state, set_aside=(*state.set_aside, widened(peak, _MASKED_DURATIONS)))
 
 
@@ -131,7 +134,7 @@ def reexamine(
         is_broad = sum(dip.ephemeris.duration / dip.ephemeris.period for dip in old.subtracted) > _MOST_ECLIPSED
         if is_broad and not state.masked and among is None:
             continue
-        if old.is_signal or (old.candidate.is_significant and not old.rhythms):
+        if old.is_signal or (old.candidate.is_significant and not old.coherent_periods):
             if progress:
                 progress(1.0)
             examiner = _examiner_of(observations, old, known)

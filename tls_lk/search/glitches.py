@@ -5,7 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from ..data.observations import Observations
-from ..data.stretches import is_sparse
+from ..data.segments import is_sparse
 from ..engine.arrays import Floats
 from ..inference.background import Background
 from ..inference.comparison import Hypothesis

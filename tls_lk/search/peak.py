@@ -60,13 +60,13 @@ def fit_template(likelihood: Likelihood, start: Ephemeris, settings: Settings, f
     shape, span = settings.template._shape, float(np.ptp(likelihood.time))
     best = _fit_from_every_duration(likelihood, [start], settings, fixed)
     period, _, duration, _ = best.ephemeris
-    if np.isfinite(period) and fixed not in ("period", "both") and best.gain < _ONE_OPTIMUM**2:
+    if np.isfinite(period) and fixed not in ("period", "both") and best.delta_chi2 < _ONE_OPTIMUM**2:
         drift = _DRIFT * duration * period / max(span, period)
         others = [
             likelihood.fit(shape, best.ephemeris._replace(period=period + side * drift), fixed=fixed)
             for side in (-1, 1)
         ]
-        best = max([best, *others], key=lambda fit: fit.gain - 0.05 * (fit is not best))
+        best = max([best, *others], key=lambda fit: fit.delta_chi2 - 0.05 * (fit is not best))
     return best
 
 
@@ -113,11 +113,11 @@ class Peak:
     def fitted(cls, plain: Likelihood, template_fit: Fit, hint: Ephemeris | None, given: Circumstances) -> "Peak":
         """`hint` is where an earlier comparison had a second eclipse."""
         fixed, settings = given.fixed, given.settings
-        if template_fit.gain < given.least_snr**2:
+        if template_fit.delta_chi2 < given.least_snr**2:
             return cls(given, plain, plain, template_fit, template_fit, None, None)
         likelihood = alone = with_phase_curve(plain, template_fit)
         second = _secondary(likelihood.less(template_fit), template_fit, hint)
-        if second and second.gain > _SURE_SECONDARY**2:
+        if second and second.delta_chi2 > _SURE_SECONDARY**2:
             alone = likelihood.less(second)
         if alone is not plain:
             template_fit = alone.fit(template_fit.shape, template_fit.ephemeris, fixed=fixed)
@@ -145,7 +145,7 @@ class Peak:
         misfit = alone.less(fit).pull / np.sqrt(noise.weight)
         inside = fit.ephemeris.covers(alone.time, alone.exposure) & noise.usable
         limit = _MOST_MISFIT * (1 + 2 * np.sqrt(2 / max(inside.sum(), 1))) * robust_scatter(misfit[noise.usable]) ** 2
-        if fit.gain <= 0 or not inside.any() or np.mean(misfit[inside] ** 2) > limit:
+        if fit.delta_chi2 <= 0 or not inside.any() or np.mean(misfit[inside] ** 2) > limit:
             return None
         return replace(self, plain=plain, likelihood=likelihood, template_fit=template_fit, fit=fit)
 
@@ -163,7 +163,7 @@ class Peak:
 
     @cached_property
     def _beside(self) -> tuple[Fit, ...]:
-        return (self.secondary,) if self.secondary and self.secondary.gain > _SURE_SECONDARY**2 else ()
+        return (self.secondary,) if self.secondary and self.secondary.delta_chi2 > _SURE_SECONDARY**2 else ()
 
     @cached_property
     def residual(self) -> Likelihood:
@@ -181,7 +181,7 @@ class Peak:
 
     @property
     def snr(self) -> float:
-        return float(np.sqrt(self.fit.gain)) / self.noise_factor
+        return float(np.sqrt(self.fit.delta_chi2)) / self.noise_factor
 
     @cached_property
     def _events(self) -> EventTable:
@@ -246,23 +246,23 @@ class Peak:
         weight[rows] *= kept[event]
         pull = (self.residual.less(*self._beside) if self._beside else self.residual).pull
         time, exposure = likelihood.time[usable], likelihood.exposure[usable]
-        leftover = Series(
+        residuals = Series(
             time, pull[usable] / (weight * brightness)[usable], (weight * brightness**2)[usable], exposure
         )
         series, filtered = (
-            leftover._replace(residual=leftover.residual + (likelihood.model(fits) / brightness)[usable])
+            residuals._replace(residual=residuals.residual + (likelihood.model(fits) / brightness)[usable])
             for fits in ((fit,), self._beside)
         )
         share = (weight / likelihood.noise.weight)[usable]
         return Measurement(
-            series, self.template_fit, fit, measure_events(series, fit), leftover, self.others.noise, filtered, share
+            series, self.template_fit, fit, measure_events(series, fit), residuals, self.others.noise, filtered, share
         )
 
     @property
     def whole(self) -> Series:
         """The measurement's light curve, with every dip in it."""
-        series, leftover, filtered = self.measurement.series, self.measurement.leftover, self.measurement.filtered
-        return series._replace(residual=series.residual + filtered.residual - leftover.residual)
+        series, residuals, filtered = self.measurement.series, self.measurement.residuals, self.measurement.filtered
+        return series._replace(residual=series.residual + filtered.residual - residuals.residual)
 
 
 def _secondary(residual: Likelihood, primary: Fit, hint: Ephemeris | None) -> Fit | None:
@@ -283,13 +283,13 @@ def _refitted(residual: Likelihood, primary: Fit, second: Fit) -> Fit:
     """An eccentric orbit's secondary may last longer or shorter than the primary, but it keeps the period."""
     own = primary.ephemeris
     start = own._replace(epoch=second.ephemeris.epoch, duration=second.ephemeris.duration)
-    room = 2 * abs(float(own._replace(wander=None).offset(np.array([start.epoch]))[0])) - own.duration
+    room = 2 * abs(float(own._replace(ttvs=None).offset(np.array([start.epoch]))[0])) - own.duration
     durations = own.duration / 3, max(min(3 * own.duration, room), own.duration / 2)
     fit = residual.fit(primary.shape, start, durations, "period")
-    if fit.gain > _SURE_SECONDARY**2 and primary.rp_rs is not None:
+    if fit.delta_chi2 > _SURE_SECONDARY**2 and primary.rp_rs is not None:
         others = [
             residual.fit(shape, own._replace(epoch=fit.ephemeris.epoch), durations, "period")
             for shape in (primary.shape, _OCCULTATION)
         ]
-        fit = max([fit, *others], key=lambda each: each.gain)
+        fit = max([fit, *others], key=lambda each: each.delta_chi2)
     return fit

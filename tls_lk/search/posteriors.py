@@ -63,7 +63,7 @@ def with_ephemerides(
 def _sharpened(candidate: Candidate, draws: Draws, place: int) -> Fit | None:
     """None where the search knows more than the posterior: of other periods, or of TTVs beyond the data."""
     fit = candidate._fit
-    if candidate.period is None or fit.ephemeris.wander or not draws.is_converged:
+    if candidate.period is None or fit.ephemeris.ttvs or not draws.is_converged:
         return None
     period, time, duration = (
         draws.values[draws.of_planet(place)[name]] for name in ("period", "transit_time", "duration")

@@ -64,8 +64,8 @@ def proposals(examiner: Examiner, ranked: RankedScan, best: Proposal | None) -> 
     if shorter and shorter.hides_others:
         yield Proposal(shorter.ephemeris, 1.0)
     # Where the star is not modelled, a strong wave is most of its own noise, and no transit stands out beside it.
-    wave = None if examiner.cleaning.detrending.is_learnt else strongest_wave(series)
-    if wave and wave.gain > series.chi2 * max(_LEAST_WAVE_SHARE, _LEAST_WAVE / series.time.size):
+    wave = None if examiner.cleaning.detrending.is_fitted else strongest_wave(series)
+    if wave and wave.delta_chi2 > series.chi2 * max(_LEAST_WAVE_SHARE, _LEAST_WAVE / series.time.size):
         trough = wave.period * np.arctan2(*wave.coefficients[1:3]) / (2 * np.pi)
         yield Proposal(Ephemeris(wave.period, trough, wave.period / 3))
     if settings.timing_variations and (chain := best_chain(ranked, settings.template._shape)):
@@ -111,7 +111,7 @@ def _deep_eclipse(examiner: Examiner) -> Ephemeris | None:
     cleaning, settings, data = examiner.cleaning, examiner.source.settings, examiner.observations.photometry
     if (
         cleaning.windows
-        or cleaning.detrending.rhythms
+        or cleaning.detrending.coherent_periods
         or settings.period is not None
         or not settings.template._limb_darkening
     ):
@@ -131,7 +131,7 @@ def best_peak(settings: Settings, ranked: RankedScan, longest: float = np.inf) -
         peaks := [row for row in highest_peaks(scores, _MOST_PEAKS) if np.isfinite(scores[row])]
     ):
         return None
-    least = scores[peaks[0]] - _BLURRED_SHARE * scan.cells.gain[peaks[0]] / 2 - _BLURRED_SCORE
+    least = scores[peaks[0]] - _BLURRED_SHARE * scan.cells.delta_chi2[peaks[0]] / 2 - _BLURRED_SCORE
     fitters = {id(band): Fitter(band.series) for band in ranked.bands}
     cells = [scan.cell(row) for row in peaks if scores[row] > least]
     fits = [
@@ -165,13 +165,15 @@ def cell_near(series: Series, settings: Settings, period: float, epoch: float | 
     distance = np.abs(periods / period - 1) / reach
     if epoch is None:
         cells = search_fast(series, grid, shape, 0.0, noise=noise)
-        row = int(np.argmax(cells.gain - distance))
+        row = int(np.argmax(cells.delta_chi2 - distance))
         return Ephemeris(float(periods[row]), float(cells.epoch[row]), float(cells.duration[row]))
     fitter, durations = Fitter(series), np.geomspace(grid.shortest[0], grid.longest[0], 6).tolist()
     trials = [
         (Ephemeris(p, epoch, d), far) for p, far in zip(periods.tolist(), distance, strict=True) for d in durations
     ]
-    return max(trials, key=lambda trial: fitter.gain(shape, trial[0]) / noise.at(trial[0].duration) ** 2 - trial[1])[0]
+    return max(
+        trials, key=lambda trial: fitter.delta_chi2(shape, trial[0]) / noise.at(trial[0].duration) ** 2 - trial[1]
+    )[0]
 
 
 def dip_near(series: Series, settings: Settings, grid: Grid, epoch: float, is_exact: bool) -> Ephemeris:
@@ -187,4 +189,6 @@ def dip_near(series: Series, settings: Settings, grid: Grid, epoch: float, is_ex
         for each in np.geomspace(shortest, longest, 12).tolist()
         for shift in shifts
     ]
-    return max(trials, key=lambda trial: fitter.gain(settings.template._shape, trial) / noise.at(trial.duration) ** 2)
+    return max(
+        trials, key=lambda trial: fitter.delta_chi2(settings.template._shape, trial) / noise.at(trial.duration) ** 2
+    )

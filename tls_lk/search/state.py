@@ -55,12 +55,17 @@ class State:
             dips += [dip for dip in other.subtracted if other.is_by_hand and not any(map(dip.repeats, dips))]
         dimming = self.settings.template._shape.dimming
         return Cleaning(
-            self.detrending._replace(rhythms=(*self.detrending.rhythms, *(p for other in rest for p in other.rhythms))),
-            masked=(*self.masked, *(mask for other in signals for mask in other.hidden)),
+            self.detrending._replace(
+                coherent_periods=(
+                    *self.detrending.coherent_periods,
+                    *(p for other in rest for p in other.coherent_periods),
+                )
+            ),
+            masked=(*self.masked, *(mask for other in signals for mask in other.masked)),
             subtracted=tuple(dips),
             clip_flares=bool(dimming.min() > -_FLAT),
             clip_drops=bool(np.abs(dimming - dimming[::-1]).max() < _FLAT),
-            set_aside=(*self.set_aside, *(mask for other in rest for mask in other.hidden)),
+            set_aside=(*self.set_aside, *(mask for other in rest for mask in other.masked)),
             clip_dips=self.clips_dips,
-            orbits=(*known, *(period for other in signals for period in other.rhythms)),
+            orbits=(*known, *(period for other in signals for period in other.coherent_periods)),
         )

@@ -11,11 +11,11 @@ from ..engine.fit import Fit
 from ..engine.shapes import Shape
 from ..fitting.alternation import alternation
 from ..fitting.event_times import EventTimer, Light
-from ..fitting.wander import Curve, fit_curve, normal_times
+from ..fitting.ttv_curves import Curve, fit_curve, normal_times
 from ..inference.likelihood import Likelihood
-from ..periodogram.chains import FEWEST_EVENTS, LARGEST_SWING, LONGEST_DUTY_CYCLE, Chains, Track, agilities
+from ..periodogram.chains import FEWEST_EVENTS, LARGEST_TTV_AMPLITUDE, LONGEST_DUTY_CYCLE, Chains, Track, agilities
 
-CLEAR_WANDER = 6.0  # log odds against a strict period
+CLEAR_TTVS = 6.0  # log odds against a strict period
 _WORTH_A_LOOK = 2.0  # likewise, while the shape is still that of a smeared fold
 _WIDTHS = (0.25, 0.2, 0.12, 0.12)  # durations by which the events may lie off the last curve, round by round
 _SETTLED = 0.02  # durations
@@ -24,7 +24,7 @@ _SHARE_WITH_TTVS = 3.0  # minus the ln of it
 _MOST_REFITS = 3
 _SETTLED_CHI2, _SETTLED_SHARE = 3.0, 0.01  # Δχ² that new times must bring, and as a share of the signal's
 _WAVE_LIKE = 0.18  # of the period; dips this broad that may move would follow the troughs of any unsteady wave
-_HIDDEN_SNR = 1.4  # a wandering planet's S/N, over that of its strict fold
+_HIDDEN_SNR = 1.4  # the S/N of a planet with TTVs, over that of its strict fold
 _LEAST_SNR = 14.0
 _DRIFT = 2.0  # durations by which an interval may differ from the period
 _CHAIN_HANDICAP = 3.0  # log odds by which a chain may fall short of the strict fold and still be followed
@@ -51,29 +51,31 @@ def follow_ttvs(
     The shape is fitted to the times and the times to the shape, in turn.
     """
     start, template = template_fit.ephemeris, template_fit.shape
-    if start.wander:
-        template_fit = likelihood.fit(template, start._replace(wander=None))
+    if start.ttvs:
+        template_fit = likelihood.fit(template, start._replace(ttvs=None))
     strict = shaped(template_fit)
     if (
         not np.isfinite(start.period)
         or start.duration > _WAVE_LIKE * start.period
-        or (strict.gain <= 0 and not start.wander)
+        or (strict.delta_chi2 <= 0 and not start.ttvs)
     ):
         return template_fit, strict, None
     light = light_of(likelihood)
-    if start.wander:
-        timing = trace_wander(light, template, start, strict, may_alternate)
+    if start.ttvs:
+        timing = trace_ttvs(light, template, start, strict, may_alternate)
     else:
-        timing = find_wander(light, likelihood.filtered(), strict, template, float(np.sqrt(strict.gain)))
+        timing = find_ttvs(light, likelihood.filtered(), strict, template, float(np.sqrt(strict.delta_chi2)))
     for _ in range(_MOST_REFITS):
-        if timing is None or timing.log_odds < -CLEAR_WANDER:
+        if timing is None or timing.log_odds < -CLEAR_TTVS:
             break
         moving = likelihood.fit(template, timing.ephemeris)
         fit = shaped(moving)
-        timing = trace_wander(light, fit.shape, fit.ephemeris, strict, may_alternate)
+        timing = trace_ttvs(light, fit.shape, fit.ephemeris, strict, may_alternate)
         if timing is None or timing.log_odds < 0:
             break
-        if light.gain(fit.shape, timing.ephemeris) - fit.gain < max(_SETTLED_CHI2, _SETTLED_SHARE * fit.gain):
+        if light.delta_chi2(fit.shape, timing.ephemeris) - fit.delta_chi2 < max(
+            _SETTLED_CHI2, _SETTLED_SHARE * fit.delta_chi2
+        ):
             return moving, fit, timing
     else:
         return moving, fit, timing
@@ -95,43 +97,50 @@ def light_of(likelihood: Likelihood) -> Light:
     return Light(series, left, (likelihood.pull * brightness)[usable] / weight)
 
 
-def find_wander(light: Light, filtered: Series, fit: Fit, template: Shape, snr: float) -> Timing | None:
-    """Small swings show in the times of a strict fit's events. Large ones leave it, and are followed as a chain."""
-    timings = [trace_wander(light, fit.shape, fit.ephemeris, fit)]
+def find_ttvs(light: Light, filtered: Series, fit: Fit, template: Shape, snr: float) -> Timing | None:
+    """Small TTVs show in the times of a strict fit's events. Large ones leave it, and are followed as a chain."""
+    timings = [trace_ttvs(light, fit.shape, fit.ephemeris, fit)]
     if chain := chain_near(filtered, template, fit.ephemeris, snr):
-        timings.append(trace_wander(light, template, chain, fit))
+        timings.append(trace_ttvs(light, template, chain, fit))
     return max(filter(None, timings), key=lambda timing: timing.log_odds, default=None)
 
 
-def trace_wander(
+def trace_ttvs(
     light: Light, shape: Shape, start: Ephemeris, strict: Fit | None, may_alternate: bool = False
 ) -> Timing | None:
     """Time the events and draw a curve through them, in turn. None if they keep time, or alternate like eclipses."""
-    ephemeris, strict_gain = start, cache(lambda: light.gain(strict.shape, strict.ephemeris) if strict else 0.0)
+    ephemeris, strict_delta_chi2 = (
+        start,
+        cache(lambda: light.delta_chi2(strict.shape, strict.ephemeris) if strict else 0.0),
+    )
     for width in _WIDTHS:
         timer = EventTimer(light, shape, ephemeris)
         # Even with the freedom of a curve it fits worse than the strict period, which more rounds would not mend.
-        if timer.depth <= 0 or timer.number.size < 3 or (ephemeris is not start and timer.gain < strict_gain()):
+        if (
+            timer.depth <= 0
+            or timer.number.size < 3
+            or (ephemeris is not start and timer.delta_chi2 < strict_delta_chi2())
+        ):
             return None
         times = normal_times(timer, width * np.hypot(start.duration, light.series.typical_exposure))
         curve, odd_even = fit_curve(times), alternation(*times, has_trend=True)
         if curve is None or curve.log_odds < _WORTH_A_LOOK or (odd_even and odd_even.is_clear and not may_alternate):
             return None
         ephemeris = curve.applied_to(ephemeris)
-        if not semi_amplitude(ephemeris, timer.centre) < LARGEST_SWING * ephemeris.period:
+        if not semi_amplitude(ephemeris, timer.centre) < LARGEST_TTV_AMPLITUDE * ephemeris.period:
             return None
         if np.std(ephemeris.centre(timer.number) - timer.centre) < _SETTLED * start.duration:
             break
     assert curve is not None
-    gained = light.gain(shape, ephemeris) - strict_gain()
+    gained = light.delta_chi2(shape, ephemeris) - strict_delta_chi2()
     by_flux = gained / (2 * max(timer.depth_noise, 1.0) ** 2) - curve.freedom
     # Spots, dust and the instrument change an event's depth as readily as its time; a neighbour does not.
-    return Timing(ephemeris, curve, min(by_flux, curve.log_odds / timer.unevenness**2) - CLEAR_WANDER)
+    return Timing(ephemeris, curve, min(by_flux, curve.log_odds / timer.unevenness**2) - CLEAR_TTVS)
 
 
 def semi_amplitude(ephemeris: Ephemeris, observed: Floats) -> float:
     """Half the range of the shifts, over the events at these times."""
-    return 0.0 if ephemeris.wander is None else float(np.ptp(ephemeris.wander.at(observed))) / 2
+    return 0.0 if ephemeris.ttvs is None else float(np.ptp(ephemeris.ttvs.at(observed))) / 2
 
 
 def chain_near(series: Series, shape: Shape, strict: Ephemeris, snr: float) -> Ephemeris | None:

@@ -16,7 +16,7 @@ from ..data.observations import Observations
 from ..data.one_star import check_one_star
 from ..data.regressors import AUTO, names_in
 from ..data.stitching import stitch
-from ..engine.arrays import Ephemeris, Wander
+from ..engine.arrays import Ephemeris, TTVCurve
 from ..engine.fit import Fit
 from ..engine.orbit import transit_duration
 from ..fitting.measurement import free_shape
@@ -92,7 +92,7 @@ def for_ephemeris(given: Curves, ephemeris: Sequence[Any], star: Any, request: R
     return sampled(planets, data_sets, settings.star, first.clock, request), first.clock, first.label
 
 
-_PLAIN = Cleaning(Detrending(is_learnt=True))
+_PLAIN = Cleaning(Detrending(is_fitted=True))
 
 
 def _first(lc: Any) -> LightCurve:
@@ -134,8 +134,8 @@ def _start(clock: Clock, settings: Settings, period: Any, time: Any, duration: A
 
 
 def _moved(ephemeris: Ephemeris, days: float) -> Ephemeris:
-    wander = ephemeris.wander and ephemeris.wander._replace(times=tuple(time + days for time in ephemeris.wander.times))
-    return ephemeris._replace(epoch=ephemeris.epoch + days, wander=wander)
+    ttvs = ephemeris.ttvs and ephemeris.ttvs._replace(times=tuple(time + days for time in ephemeris.ttvs.times))
+    return ephemeris._replace(epoch=ephemeris.epoch + days, ttvs=ttvs)
 
 
 def _quick_fits(
@@ -149,16 +149,16 @@ def _quick_fits(
             star = trained_star(curve.observations, _PLAIN, tuple(curve.own(widened(each, 2.0)) for each in held_out))
             likelihoods.append(likelihood_of(curve.observations, _PLAIN, star, min(each.period for each in starts)))
 
-        def gains(trial: Ephemeris, likelihoods: list[Likelihood] = likelihoods) -> list[float]:
+        def delta_chi2s(trial: Ephemeris, likelihoods: list[Likelihood] = likelihoods) -> list[float]:
             return [each.delta_chi2(shape, curve.own(trial)) for each, curve in zip(likelihoods, curves, strict=True)]
 
         fits = []
         for start in starts:
-            best = _placed(lambda trial: sum(gains(trial)), start, curves, scans_durations, has_ttvs)
-            at = int(np.argmax(gains(best)))
+            best = _placed(lambda trial: sum(delta_chi2s(trial)), start, curves, scans_durations, has_ttvs)
+            at = int(np.argmax(delta_chi2s(best)))
             refine = partial(likelihoods[at].fit, fixed="period" if len(curves) > 1 or has_ttvs else None)
             fit = free_shape(refine, refine(shape, curves[at].own(best)), settings.template, settings.star)
-            if not sum(gains(best)) > _LEAST_SNR**2 or fit.depth <= 0:
+            if not sum(delta_chi2s(best)) > _LEAST_SNR**2 or fit.depth <= 0:
                 raise ValueError(
                     f"No transit of {start.period:g} d shows near this ephemeris. Check the time's format."
                 )
@@ -167,7 +167,9 @@ def _quick_fits(
     return fits
 
 
-def _placed(gain: Any, start: Ephemeris, curves: list[_Curve], scans_durations: bool, has_ttvs: bool) -> Ephemeris:
+def _placed(
+    delta_chi2: Any, start: Ephemeris, curves: list[_Curve], scans_durations: bool, has_ttvs: bool
+) -> Ephemeris:
     """The best of the ephemerides near the one given, each of its numbers in turn."""
     time = np.concatenate([curve.observations.photometry.time + curve.zero for curve in curves])
     reach, period = start.duration, start.period
@@ -180,7 +182,7 @@ def _placed(gain: Any, start: Ephemeris, curves: list[_Curve], scans_durations: 
             for shift in _SHIFTS.tolist()
             for each in durations
         )
-        best = max(trials, key=lambda trial: gain(trial) - abs(trial.epoch - best.epoch) / start.duration)
+        best = max(trials, key=lambda trial: delta_chi2(trial) - abs(trial.epoch - best.epoch) / start.duration)
         reach = best.duration / 4
         if (
             np.isfinite(period)
@@ -188,7 +190,7 @@ def _placed(gain: Any, start: Ephemeris, curves: list[_Curve], scans_durations: 
         ):
             step = best.duration * period / np.abs(time - best.epoch).max()
             trials = (best._replace(period=best.period + shift * step) for shift in _SHIFTS.tolist())
-            best = max(trials, key=lambda trial: gain(trial) - 4 * abs(trial.period - period) / step)
+            best = max(trials, key=lambda trial: delta_chi2(trial) - 4 * abs(trial.period - period) / step)
     if not has_ttvs or not np.isfinite(period):
         return best
     centres = best.centre(np.unique(best.number(time[best.covers(time, 0.0, 2.0)]))).tolist()
@@ -196,8 +198,10 @@ def _placed(gain: Any, start: Ephemeris, curves: list[_Curve], scans_durations: 
     shifts = [
         max(
             steps.tolist(),
-            key=lambda step: gain(Ephemeris(np.inf, centre + step, best.duration)) - 9 * abs(step) / best.duration,
+            key=lambda step: (
+                delta_chi2(Ephemeris(np.inf, centre + step, best.duration)) - 9 * abs(step) / best.duration
+            ),
         )
         for centre in centres
     ]
-    return best._replace(wander=Wander(tuple(centres), tuple(shifts)))
+    return best._replace(ttvs=TTVCurve(tuple(centres), tuple(shifts)))

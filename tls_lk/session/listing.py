@@ -27,7 +27,7 @@ def _parts(snapshot: Snapshot) -> tuple[str, Cells, tuple[str, ...], list[str]]:
     label = snapshot.label
     title = f"Search{f' of {label}' if label else ''}: {len(rows) or 'no'} detection{'s' * (len(rows) != 1)}"
     remarks = [f"Star: {snapshot.star}", snapshot.state.stop_reason or "The search can go on."]
-    if rows or snapshot.state.stop_reason:  # before the first step, the star has not been learnt
+    if rows or snapshot.state.stop_reason:  # before the first step, the star has not been fitted
         remarks.insert(1, f"Variability: {snapshot.variability}")
         if taken := ", ".join(f"{name} {depth_text(rms)}" for name, rms in snapshot.instrument.items()):
             remarks.insert(2, f"Instrument, as the rms taken out: {taken}")

@@ -61,12 +61,12 @@ def _signal(snapshot: Snapshot, candidate: Candidate) -> Signal:
         return np.nan if value is None else float(value.to_value(u.day))
 
     observed = snapshot.clock.days(candidate.transit_times)[candidate.per_transit_count > 0]
-    wander = np.nan_to_num(days(candidate.timing_amplitude))
+    ttvs = np.nan_to_num(days(candidate.timing_amplitude))
     return Signal(
         days(candidate.period),
         days(candidate.period_error),
         float(candidate.transit_time.tdb.jd) if has_dates(snapshot) else np.nan,
-        float(np.hypot(days(candidate.transit_time_error), wander / 2)),
+        float(np.hypot(days(candidate.transit_time_error), ttvs / 2)),
         days(candidate.duration),
         float(np.ptp(observed)) if observed.size else 0.0,
         candidate.aliases.to_value(u.day),

@@ -61,7 +61,7 @@ def for_detections(observations: Observations, state: State, chosen: Sequence[De
     for place, detection in enumerate(chosen):
         candidate, fit, second = detection.candidate, detection.fit, detection.subtracted[1:]
         errors = fit.errors._replace(
-            **{name: candidate._red_factor * getattr(fit.errors, name) for name in ("epoch", "period", "duration")}
+            **{name: candidate._red_noise_beta * getattr(fit.errors, name) for name in ("epoch", "period", "duration")}
         )
         planet = Planet(
             f"_{state.detections.index(detection)}" * (len(chosen) > 1),
@@ -137,17 +137,17 @@ def as_requested(planet: Planet, seen: list[int], request: Request, place: int, 
         raise ValueError("A single transit has neither a secondary eclipse nor TTVs to fit. Give it a period first.")
     if phase and abs(phase - 0.5) * own.period < _OFF_PHASE * own.duration and not eccentric:
         phase = 0.5
-    if ttvs and not 2 < len(seen) <= MOST_FREE_TIMES and not own.wander:
+    if ttvs and not 2 < len(seen) <= MOST_FREE_TIMES and not own.ttvs:
         raise ValueError(
             f"ttvs=True times each transit, and takes 3 to {MOST_FREE_TIMES} transits, not {len(seen)}. "
             "For more, search with timing_variations=True, whose curve of TTVs the posterior then follows."
         )
-    is_free = (bool(own.wander) if ttvs is None else ttvs) and 2 < len(seen) <= MOST_FREE_TIMES
+    is_free = (bool(own.ttvs) if ttvs is None else ttvs) and 2 < len(seen) <= MOST_FREE_TIMES
     published = _published(request.published_times, place, count, clock)
     if published and (planet.is_single or is_free):
         raise ValueError("published_times sharpen a strict period, so they go with neither a single transit nor TTVs.")
     return planet._replace(
-        fit=planet.fit._replace(ephemeris=own._replace(wander=None)) if ttvs is False else planet.fit,
+        fit=planet.fit._replace(ephemeris=own._replace(ttvs=None)) if ttvs is False else planet.fit,
         is_eccentric=bool(eccentric) or phase not in (None, 0.5) or f"eccentricity{planet.suffix}" in named,
         secondary_phase=phase,
         free_times=tuple(seen) * is_free,

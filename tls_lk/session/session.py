@@ -380,13 +380,13 @@ class Session:
     def configure(self, *, detrend: Any = None, **options: Any) -> None:
         """Change options for the steps to come: any of `search_transits`'s but ``mask`` and ``exposure_time``.
 
-        None sets a limit back to its default. Candidates already found stay as they are. Dips and rhythms that
+        None sets a limit back to its default. Candidates already found stay as they are. Dips and periods that
         the search had put down to the star are looked at afresh.
         """
         state = self._state
         settings = changed_settings(state.settings, options, band_of(self._observations.meta))
         steps.check_settings(self._observations, settings)
-        detrending = state.detrending._replace(rhythms=())
+        detrending = state.detrending._replace(coherent_periods=())
         if detrend is not None:
             detrending = steps.choose_detrending(self._observations, settings, detrend)
             options["detrend"] = detrend

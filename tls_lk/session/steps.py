@@ -44,7 +44,7 @@ def check_settings(observations: Observations, settings: Settings) -> None:
 def choose_detrending(observations: Observations, settings: Settings, detrend: Any) -> Detrending:
     check_settings(observations, settings)
     if isinstance(detrend, bool | np.bool_):
-        return Detrending(is_learnt=bool(detrend))
+        return Detrending(is_fitted=bool(detrend))
     window, exposure = positive(detrend, u.day, "detrend"), float(np.median(observations.photometry.exposure))
     if window < 4 * exposure:
         raise ValueError(
@@ -200,7 +200,7 @@ def _examine_near(
     else:
         assert epoch is not None
         start = dip_near(series, source.settings, source.scan.grid, epoch, _checked(fixed) is not None)
-    if Fitter(series).gain(source.settings.template._shape, start) <= 0:
+    if Fitter(series).delta_chi2(source.settings.template._shape, start) <= 0:
         where = f"a period of {period:g} d" if np.isfinite(period) else "that time"
         raise ValueError(f"There is no dip at {where}. Try another.")
     return _by_hand(Examiner(observations, source, cleaning, (), fixed, keeps_period=True), start, key)
@@ -208,7 +208,7 @@ def _examine_near(
 
 def _by_hand(examiner: Examiner, start: Ephemeris, key: int) -> Detection:
     examined = examine(examiner, start)
-    if examined.peak.fit.gain <= 0:
+    if examined.peak.fit.delta_chi2 <= 0:
         raise ValueError("There is no dip there once the star is fitted around it. Try another period or time.")
     return replace(conclude(examiner, examined, key), is_by_hand=True)
 

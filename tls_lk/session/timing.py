@@ -9,7 +9,7 @@ from scipy.special import ndtr
 
 from ..common.caching import cached_per_owner
 from ..data.observations import Observations
-from ..engine.arrays import Floats, Integers, Wander
+from ..engine.arrays import Floats, Integers, TTVCurve
 from ..fitting.event_times import EventTimer
 from ..search.cleaning import Cleaning, likelihood_of, trained_star
 from ..search.detection import Detection
@@ -77,9 +77,9 @@ def _transit_times(observations: Observations, cleaning: Cleaning, detection: De
     first = timer.posterior(reach)
     is_sharp = first.variance < (_SHARP * ephemeris.duration) ** 2
     if np.isfinite(ephemeris.period) and is_sharp.any():
-        strict = ephemeris._replace(wander=None).centre(timer.number)
-        wander = Wander(tuple(strict), tuple(timer.centre - strict + is_sharp * first.mean))
-        timer = EventTimer(light, fit.shape, ephemeris._replace(wander=wander))
+        strict = ephemeris._replace(ttvs=None).centre(timer.number)
+        ttvs = TTVCurve(tuple(strict), tuple(timer.centre - strict + is_sharp * first.mean))
+        timer = EventTimer(light, fit.shape, ephemeris._replace(ttvs=ttvs))
 
     posterior = timer.posterior(reach)
     lowest, low, middle, high, highest = (posterior.quantile(ndtr(sigma)) for sigma in (-3, -1, 0, 1, 3))
@@ -91,7 +91,7 @@ def _transit_times(observations: Observations, cleaning: Cleaning, detection: De
         timer.number - ephemeris.number(data.clock.days(detection.candidate.transit_time)),
         np.where(is_timed, timer.centre + middle, np.nan),
         np.where(is_timed, error, np.nan),
-        ephemeris._replace(wander=None).centre(timer.number),
+        ephemeris._replace(ttvs=None).centre(timer.number),
         ephemeris.centre(timer.number),
         timer.depths,
         timer.depth_error,

@@ -57,7 +57,7 @@ def overview(observations: Observations, state: State) -> Overview:
 
 def close_up(observations: Observations, state: State, detection: Detection) -> CloseUp:
     masked = tuple(
-        mask for other in state.detections if other.key != detection.key and other.is_signal for mask in other.hidden
+        mask for other in state.detections if other.key != detection.key and other.is_signal for mask in other.masked
     )
     dips = (dip for other in state.detections if other.key != detection.key for dip in other.subtracted)
     others = tuple(dip for dip in dips if not any(map(dip.repeats, detection.subtracted)))
@@ -66,7 +66,7 @@ def close_up(observations: Observations, state: State, detection: Detection) -> 
 
 def window(observations: Observations, state: State) -> float | None:
     detrending = state.detrending
-    return overview(observations, state).window if detrending.is_learnt else detrending.window
+    return overview(observations, state).window if detrending.is_fitted else detrending.window
 
 
 def variability(observations: Observations, state: State) -> Variability:
@@ -130,15 +130,15 @@ def _overview(
         star = trained_star(observations, cleaning := Cleaning(detrending, clip_flares=False))
         likelihood = likelihood_of(observations, cleaning, star, np.inf)
     noise, change, window = likelihood.noise, -likelihood.dimming, spline_window(observations, detrending)
-    own = noise.predict(change) if detrending.is_active or detrending.rhythms else np.zeros(change.size)
-    if rhythms := detrending.rhythms + cleaning.orbits * detrending.is_active:
+    own = noise.predict(change) if detrending.is_active or detrending.coherent_periods else np.zeros(change.size)
+    if coherent_periods := detrending.coherent_periods + cleaning.orbits * detrending.is_active:
         used = noise.usable
         left = make_series(
             data.time[used], (change - own)[used], (noise.weight * noise.share)[used], data.exposure[used]
         )
-        own[used] -= steady_part(left, rhythms, cuts_all=bool(detrending.rhythms))
+        own[used] -= steady_part(left, coherent_periods, cuts_all=bool(detrending.coherent_periods))
     trend = star.level * np.maximum(1 + own, _DARKEST)
-    if detrending.is_learnt and window is None:
+    if detrending.is_fitted and window is None:
         # A running mean of this length would take as much from a typical transit.
         window = TYPICAL_DURATION / max(1 - float(np.median(noise.share)), TYPICAL_DURATION / np.ptp(data.time))
     weight = noise.weight * (trend / star.level) ** 2
@@ -163,16 +163,20 @@ def _variability(
     detections: tuple[Detection, ...],
     temperature: float | None,
 ) -> Variability:
-    """From the learnt model, whatever the search itself was told to do about the star."""
-    learnt = cleaning._replace(detrending=Detrending(is_learnt=True, rhythms=cleaning.detrending.rhythms))
-    view = _overview(observations, learnt, masked, detections)
+    """From the fitted model, whatever the search itself was told to do about the star."""
+    fitted = cleaning._replace(
+        detrending=Detrending(is_fitted=True, coherent_periods=cleaning.detrending.coherent_periods)
+    )
+    view = _overview(observations, fitted, masked, detections)
     kept = ~(view.flares | view.glitches | view.masked)
     change = (
         view.trend / segment_levels(view.trend, np.cumsum(np.diff(view.time, prepend=view.time[0]) > _NEW_LEVEL_AFTER))
         - 1
     )
     # A phase curve is the companion's doing.
-    orbits = [detection.fit.ephemeris.period for detection in detections if detection.rhythms and detection.is_signal]
+    orbits = [
+        detection.fit.ephemeris.period for detection in detections if detection.coherent_periods and detection.is_signal
+    ]
     return describe_star(
         Series(view.time[kept], change[kept], view.weight[kept], observations.photometry.exposure[kept]),
         orbits,

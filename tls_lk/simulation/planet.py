@@ -78,23 +78,26 @@ class Planet:
             values[name] = as_number(getattr(self, name), plain, f"The planet's {name}")
             if not 0 <= values[name] < limit:
                 raise ValueError(f"The planet's {name} must be at least 0 and below {limit:g}, not {values[name]:g}.")
-        values["timing_amplitude"] = swing = as_number(self.timing_amplitude, u.day, "The planet's timing_amplitude")
-        if not 0 <= swing < values["period"] / 4:
+        values["timing_amplitude"] = ttv_amplitude = as_number(
+            self.timing_amplitude, u.day, "The planet's timing_amplitude"
+        )
+        if not 0 <= ttv_amplitude < values["period"] / 4:
             raise ValueError(
-                f"The planet's timing_amplitude must be at least 0 and below a quarter of its period, not {swing:g} d. "
+                "The planet's timing_amplitude must be at least 0 and below a quarter of its period, "
+                f"not {ttv_amplitude:g} d. "
                 "A plain number is in days."
             )
         if self.timing_period is not None:
             values["timing_period"] = positive(self.timing_period, u.day, "The planet's timing_period")
-        elif swing:
+        elif ttv_amplitude:
             raise ValueError(
-                "A timing_amplitude needs a timing_period: the days in which the transits swing to and fro."
+                "A timing_amplitude needs a timing_period: the days in which the TTVs go through one cycle."
             )
         for name, value in values.items():
             object.__setattr__(self, name, value)
 
 
-def lateness(planet: Planet, strict: NDArray[np.float64]) -> NDArray[np.float64]:
+def o_minus_c(planet: Planet, strict: NDArray[np.float64]) -> NDArray[np.float64]:
     """By how many days the eclipses that a strict period puts at these times come late."""
     cycles = (strict - planet.transit_time) / (planet.timing_period or np.inf) + planet.timing_phase
     return np.asarray(planet.timing_amplitude * np.sin(2 * np.pi * cycles))
@@ -139,7 +142,7 @@ def planet_flux(
         offset = time - middle
         offset -= planet.period * np.rint(offset / planet.period)
         if planet.timing_amplitude:
-            offset -= lateness(planet, time - offset)
+            offset -= o_minus_c(planet, time - offset)
         near = np.abs(offset) < (duration + exposure) / 2
         offset, width = offset[near], exposure[near]
         mean_drop = (light_lost(offset + width / 2) - light_lost(offset - width / 2)) / width

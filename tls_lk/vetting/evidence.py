@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from ..data.observations import Observations
-from ..data.stretches import is_sparse
+from ..data.segments import is_sparse
 from ..engine.arrays import Booleans, Ephemeris, Integers
 from ..engine.boxes import BoxFilter
 from ..engine.fit import Fit
@@ -62,8 +62,8 @@ class Evidence:
         return int(self.events.observed.sum())
 
     @property
-    def red_factor(self) -> float:
-        return self.measurement.red_factor
+    def red_noise_beta(self) -> float:
+        return self.measurement.red_noise_beta
 
     @property
     def snr(self) -> float:

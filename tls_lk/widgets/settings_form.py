@@ -58,7 +58,7 @@ def _in_force(state: State) -> dict[str, str | bool]:
     settings, star, detrending = state.settings, state.settings.star, state.detrending
     values: dict[str, Any] = vars(settings) | {
         "template": settings.template.name,
-        "detrend": detrending.window or detrending.is_learnt,
+        "detrend": detrending.window or detrending.is_fitted,
     }
     for name in STAR_OPTIONS:
         value = getattr(star, name) if is_known(star) or name == "teff" else None

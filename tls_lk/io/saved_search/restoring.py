@@ -9,7 +9,7 @@ from ...data.flux import FluxScale
 from ...data.observations import Observations
 from ...data.photometry import Photometry
 from ...data.regressors import Regressor
-from ...engine.arrays import Cells, Ephemeris, Grid, Wander
+from ...engine.arrays import Cells, Ephemeris, Grid, TTVCurve
 from ...engine.fit import Errors, Fit
 from ...engine.shapes import LimbDarkening, Shape
 from ...fitting.aliases import AllowedPeriods
@@ -137,8 +137,8 @@ def _detection(detection: schema.Detection, shared: _Shared) -> Detection:
         candidate=_candidate(detection.candidate, shared),
         source=shared.scans[detection.scan],
         subtracted=tuple(shared.dips[place] for place in detection.subtracted),
-        hidden=tuple(map(_ephemeris, detection.masked)),
-        rhythms=detection.coherent_periods,
+        masked=tuple(map(_ephemeris, detection.masked)),
+        coherent_periods=detection.coherent_periods,
         secondary=None if detection.secondary is None else _fit(detection.secondary),
         is_by_hand=detection.is_by_hand,
         fixed=detection.fixed,
@@ -160,7 +160,7 @@ def _candidate(candidate: schema.Candidate, shared: _Shared) -> Candidate:
             for each in candidate.alternatives
         ),
         _fit=_fit(candidate.fit),
-        _red_factor=candidate.red_noise_factor,
+        _red_noise_beta=candidate.red_noise_factor,
         _allowed=AllowedPeriods(
             period=allowed.period, epoch=allowed.epoch, weight=allowed.weight, spread=allowed.spread
         ),
@@ -189,7 +189,7 @@ def _fit(fit: schema.Fit) -> Fit:
         shape=_shape(fit.shape),
         depth=fit.depth,
         baseline=fit.baseline,
-        gain=fit.delta_chi2,
+        delta_chi2=fit.delta_chi2,
         errors=errors,
         rp_rs=fit.rp_rs,
         impact=fit.impact,
@@ -203,7 +203,7 @@ def _ephemeris(ephemeris: schema.Ephemeris) -> Ephemeris:
         period=ephemeris.period,
         epoch=ephemeris.epoch,
         duration=ephemeris.duration,
-        wander=None if ttvs is None else Wander(times=ttvs.times, shifts=ttvs.o_minus_c),
+        ttvs=None if ttvs is None else TTVCurve(times=ttvs.times, shifts=ttvs.o_minus_c),
     )
 
 
@@ -242,13 +242,15 @@ def _cleaning(cleaning: schema.Cleaning, dips: list[KnownDip]) -> Cleaning:
 
 
 def _detrending(detrending: schema.Detrending) -> Detrending:
-    return Detrending(window=detrending.window, is_learnt=detrending.is_fitted, rhythms=detrending.coherent_periods)
+    return Detrending(
+        window=detrending.window, is_fitted=detrending.is_fitted, coherent_periods=detrending.coherent_periods
+    )
 
 
 def _periodogram(scan: schema.Periodogram) -> PeriodScan:
     return PeriodScan(
         grid=Grid(period=scan.period, shortest=scan.minimum_duration, longest=scan.maximum_duration),
-        cells=Cells(gain=scan.delta_chi2, depth=scan.depth, duration=scan.duration, epoch=scan.epoch),
+        cells=Cells(delta_chi2=scan.delta_chi2, depth=scan.depth, duration=scan.duration, epoch=scan.epoch),
         flat_chi2=scan.flat_chi2,
         oversampling=scan.oversampling,
     )

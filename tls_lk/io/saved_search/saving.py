@@ -140,8 +140,8 @@ def _detection(detection: Detection, shared: _Shared) -> schema.Detection:
         candidate=_candidate(detection.candidate),
         scan=shared.scans[detection.source],
         subtracted=tuple(shared.dips[dip] for dip in detection.subtracted),
-        masked=tuple(map(_ephemeris, detection.hidden)),
-        coherent_periods=detection.rhythms,
+        masked=tuple(map(_ephemeris, detection.masked)),
+        coherent_periods=detection.coherent_periods,
         secondary=None if detection.secondary is None else _fit(detection.secondary),
         is_by_hand=detection.is_by_hand,
         fixed=detection.fixed,
@@ -166,7 +166,7 @@ def _candidate(candidate: Candidate) -> schema.Candidate:
             for each in candidate._alternatives
         ),
         fit=_fit(candidate._fit),
-        red_noise_factor=candidate._red_factor,
+        red_noise_factor=candidate._red_noise_beta,
         allowed_periods=schema.AllowedPeriods(
             period=allowed.period, epoch=allowed.epoch, weight=allowed.weight, spread=allowed.spread
         ),
@@ -192,7 +192,7 @@ def _fit(fit: Fit) -> schema.Fit:
         shape=_shape(fit.shape),
         depth=fit.depth,
         baseline=fit.baseline,
-        delta_chi2=fit.gain,
+        delta_chi2=fit.delta_chi2,
         errors=errors,
         rp_rs=fit.rp_rs,
         impact=fit.impact,
@@ -201,7 +201,7 @@ def _fit(fit: Fit) -> schema.Fit:
 
 
 def _ephemeris(ephemeris: Ephemeris) -> schema.Ephemeris:
-    ttvs = ephemeris.wander
+    ttvs = ephemeris.ttvs
     return schema.Ephemeris(
         period=ephemeris.period,
         epoch=ephemeris.epoch,
@@ -254,7 +254,7 @@ def _cleaning(cleaning: Cleaning, shared: _Shared) -> schema.Cleaning:
 
 def _detrending(detrending: Detrending) -> schema.Detrending:
     return schema.Detrending(
-        window=detrending.window, is_fitted=detrending.is_learnt, coherent_periods=detrending.rhythms
+        window=detrending.window, is_fitted=detrending.is_fitted, coherent_periods=detrending.coherent_periods
     )
 
 
@@ -263,7 +263,7 @@ def _periodogram(scan: PeriodScan) -> schema.Periodogram:
         period=scan.grid.period,
         minimum_duration=scan.grid.shortest,
         maximum_duration=scan.grid.longest,
-        delta_chi2=scan.cells.gain,
+        delta_chi2=scan.cells.delta_chi2,
         depth=scan.cells.depth,
         duration=scan.cells.duration,
         epoch=scan.cells.epoch,

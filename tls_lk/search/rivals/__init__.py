@@ -18,7 +18,7 @@ from .periods import circumbinary, other_periods, partners, planets
 class Rivals(Orbit):
     def __iter__(self) -> Iterator[Rival]:
         peak = self.peak
-        if peak.fit.gain <= 0 or not peak.events.number.size:
+        if peak.fit.delta_chi2 <= 0 or not peak.events.number.size:
             yield Rival(Hypothesis.NOISE, np.inf, 0.0)
             return
         kinds = (planets, other_periods, binaries, circumbinary) if peak.is_periodic else (partners,)

@@ -69,19 +69,19 @@ def _two_planets(orbit: Orbit, second: Fit) -> Iterator[Rival]:
     ]
     if not fits:
         return
-    other = max(fits, key=lambda fit: fit.gain + 0.1 / fit.ephemeris.period)
+    other = max(fits, key=lambda fit: fit.delta_chi2 + 0.1 / fit.ephemeris.period)
     cycles = max(period / other.ephemeris.period, 1.0)
     drift = abs(round(cycles) / cycles - 1) * series.span
     doubt = _DRIFT_SIGMA * np.hypot(other.errors.period * cycles, peak.fit.errors.period) * series.span / period
     is_shared = cycles > 1.5 and other.ephemeris.covers(peak.events.centre, peak.ephemeris.duration).any()
-    if is_shared and drift < max(doubt * peak.measurement.red_factor, _LEAST_DRIFT * other.ephemeris.duration):
+    if is_shared and drift < max(doubt * peak.measurement.red_noise_beta, _LEAST_DRIFT * other.ephemeris.duration):
         return  # these are the binary's own eclipses
     for _ in range(2):
         first = (alone := peak.likelihood.less(other)).fit(peak.template_fit.shape, peak.template_fit.ephemeris)
         other = (rest := peak.likelihood.less(first)).fit(shape, other.ephemeris)
     ours, theirs = peak.tabulate(alone, first), peak.tabulate(rest, other)
     theirs = theirs.part(~first.ephemeris.covers(theirs.centre, other.ephemeris.duration))
-    if first.gain > 0 and theirs.number.size:
+    if first.delta_chi2 > 0 and theirs.number.size:
         evidence = orbit.evidence_of(ours, fit_repeats(ours, peak.background), period) + orbit.own_rates[0]
         evidence += (
             orbit.evidence_of(theirs, fit_repeats(theirs, peak.background), other.ephemeris.period) + orbit.own_rates[0]

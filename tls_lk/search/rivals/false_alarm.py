@@ -29,12 +29,12 @@ def detectability(orbit: Orbit, counts: dict[Hypothesis, float]) -> Detectabilit
     )
     prior = make_prior(series, orbit.star)
     log_odds = float(prior.log_odds(min(period, 2 * series.span), duration))
-    score = significance(peak.template_fit.gain, noise) ** 2 / 2 + log_odds
+    score = significance(peak.template_fit.delta_chi2, noise) ** 2 / 2 + log_odds
     if not peak.is_periodic:
         return Detectability(
             score, float(-np.expm1(counts[Hypothesis.SINGLE] - sum(counts.values()))) if counts else 1.0
         )
-    shape = np.clip((peak.fit.gain - peak.template_fit.gain) / noise.factor**2 / 2, 0, _MOST_SHAPE_FREEDOM)
+    shape = np.clip((peak.fit.delta_chi2 - peak.template_fit.delta_chi2) / noise.factor**2 / 2, 0, _MOST_SHAPE_FREEDOM)
     log_ratio = (
         min(peak.repeats.log_ratio + _USUAL_SHORTFALL, peak.snr**2 / 2) - shape + max(orbit.second_eclipse[0], 0.0)
     )

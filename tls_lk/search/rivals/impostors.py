@@ -63,10 +63,10 @@ def star_and_instrument(orbit: Orbit, false_alarm: float) -> Iterator[Rival]:
     explained += min(peak.repeats.log_occam - _OCCAM_AT_THRESHOLD, 0.0)  # it must be tuned as finely as they
     if peak.secondary and orbit.second_eclipse[0] > 0:
         fits, explained = [peak.fit, peak.secondary], explained + orbit.second_eclipse[0]
-    to_star = log_ratio_to_star(peak.plain, fits, sum(fit.gain for fit in fits) / peak.noise_factor**2)
+    to_star = log_ratio_to_star(peak.plain, fits, sum(fit.delta_chi2 for fit in fits) / peak.noise_factor**2)
     # A feature of the star changes in depth and time as a matter of course.
     rate, amplitude = log_rate_of_features(peak.plain, peak.fit), float(np.ptp(peak.plain.brightness))
-    if peak.ephemeris.wander:
+    if peak.ephemeris.ttvs:
         unlike = (peak.fit.depth / (amplitude + 1e-9)) ** 4 + (_NARROWEST_FEATURE * period / peak.width) ** 4
         rate = np.logaddexp(rate, np.log(_UNSTEADY_FEATURES / (1 + unlike)))
     rate = np.logaddexp(rate - np.log1p((peak.fit.depth / _DEEPEST_WAVE / 2) ** 4), _log_rate_at_multiples(orbit))
@@ -83,7 +83,7 @@ def star_and_instrument(orbit: Orbit, false_alarm: float) -> Iterator[Rival]:
 def _log_rate_at_multiples(orbit: Orbit) -> float:
     """A wave that the search has met can differ from cycle to cycle, as an RR Lyrae star's does by period doubling."""
     own, span = orbit.peak.ephemeris, float(np.ptp(orbit.peak.likelihood.time))
-    ratios = own.period / np.array(orbit.cleaning.detrending.rhythms + _binary_orbits(orbit))
+    ratios = own.period / np.array(orbit.cleaning.detrending.coherent_periods + _binary_orbits(orbit))
     cycles = np.clip(np.rint(ratios), 2, _MOST_CYCLES)
     slip = np.abs(ratios / cycles - 1) * span * cycles / own.period  # in the wave's cycles, over the data
     density = np.exp(-((slip / _SLIP) ** 2) / 2) / (np.sqrt(2 * np.pi) * _SLIP) * span / own.period

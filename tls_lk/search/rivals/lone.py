@@ -48,7 +48,7 @@ def lone_events(
 def lone_counts(orbit: Orbit) -> dict[Hypothesis, float]:
     """How many of each kind of lone event in this light curve would look like the strongest here."""
     peak = orbit.peak
-    if peak.fit.gain <= 0 or not peak.events.number.size:
+    if peak.fit.delta_chi2 <= 0 or not peak.events.number.size:
         return {}
     series, snr = peak.measurement.series, float(np.linalg.norm(peak.events.snr[:, _strongest(peak)]))
     z = significance((snr * peak.noise_factor) ** 2, peak.others.noise)

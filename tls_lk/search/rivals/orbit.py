@@ -31,19 +31,24 @@ class Orbit:
         """`neighbours` are the periods of the star's other planets."""
         self.peak, self.cleaning, self.scan, self.neighbours = peak, cleaning, scan, neighbours
         self.settings, self.star = peak.given.settings, peak.given.settings.star
-        self.freedom = peak.timing.cost if peak.timing and peak.ephemeris.wander else 0.0
+        self.freedom = peak.timing.cost if peak.timing and peak.ephemeris.ttvs else 0.0
 
     @cached_property
     def allowed(self) -> AllowedPeriods:
         measured, scan = self.peak.measurement, self.scan
         return find_aliases(
-            Fitter(measured.series), measured.fit, measured.events, measured.red_factor, scan.grid.period, scan.cells
+            Fitter(measured.series),
+            measured.fit,
+            measured.events,
+            measured.red_noise_beta,
+            scan.grid.period,
+            scan.cells,
         )
 
     def rates(self, period: float) -> tuple[float, float]:
         chords, widths = fine_chords(self.peak.fit)
         chords = chords._replace(duration_error=chords.duration_error * self.peak.noise_factor)
-        likelihood = np.exp((chords.gain - chords.gain.max()) / self.peak.measurement.red_factor**2 / 2)
+        likelihood = np.exp((chords.delta_chi2 - chords.delta_chi2.max()) / self.peak.measurement.red_noise_beta**2 / 2)
         planets, binaries = log_rates(chords, likelihood, widths, period, self.star)
         if self.peak.repeats.jitter > _DUSTY_JITTER and period < _DUSTY_PERIOD:  # a tail of dust may have any shape
             planets = float(np.logaddexp(planets, np.log(_DUSTY_PLANETS)))
@@ -88,7 +93,7 @@ class Orbit:
         peak, second = self.peak, self.peak.secondary
         return (
             peak.tabulate(peak.residual, second)
-            if second and second.gain > (_LEAST_SECONDARY * peak.noise_factor) ** 2
+            if second and second.delta_chi2 > (_LEAST_SECONDARY * peak.noise_factor) ** 2
             else None
         )
 
@@ -106,7 +111,7 @@ class Orbit:
         )
         prior = second_prior(phase, stretch, np.sqrt(2) * repeats.errors, duty_cycle)
         evidence = repeats.log_ratio + repeats.log_occam + float(np.log(_CELL).sum()) + prior
-        to_star = log_ratio_to_star(peak.residual, (second,), second.gain / peak.noise_factor**2)
+        to_star = log_ratio_to_star(peak.residual, (second,), second.delta_chi2 / peak.noise_factor**2)
         evidence -= 0.0 if to_star is None else max(repeats.log_ratio - to_star, 0.0) * (to_star < 2 * THRESHOLD_SNR)
         room = (brightest_occultation(peak.fit, self.star) - second.depth) / (second.errors.depth * peak.noise_factor)
         return evidence, float(np.log(ndtr(room) + 1e-300))

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ...engine.arrays import Ephemeris, Wander
+from ...engine.arrays import Ephemeris, TTVCurve
 from ...engine.fit import Fitter
 from ...followup.periods import period_probabilities
 from ...inference.background import Background
@@ -19,7 +19,7 @@ _MOST_FRACTIONS = 64
 _WORTH_A_FIT = 3.0  # S/N of the events that a rival adds
 _UNEQUAL_JITTER = 0.05  # more than spots give, so some of the events may not be the signal's
 _MOST_ALIAS_LEAD = 5.0  # in ln(evidence), until the alias has been fitted under its own covariance
-_CIRCUMBINARY_SWING = 0.04  # of the period; Kepler's circumbinary planets swing by a few per cent
+_CIRCUMBINARY_TTV_AMPLITUDE = 0.04  # of the period; Kepler's circumbinary planets swing by a few per cent
 _PARTNERS, _LEAST_PARTNER, _MOST_CYCLES = 3, 0.35, 12  # dips tried as a lone one's repeat, and their share of its S/N
 
 
@@ -30,12 +30,12 @@ def planets(orbit: Orbit) -> Iterator[Rival]:
     occultation = eclipse + depth_share
     evidence = orbit.evidence + orbit.own_rates[0] + float(np.logaddexp(0.0, occultation))
     second, kinds = peak.secondary if occultation > 0 else None, (Hypothesis.PLANET, Hypothesis.TTV_PLANET)
-    has_ttvs = peak.ephemeris.wander is not None
+    has_ttvs = peak.ephemeris.ttvs is not None
     yield Rival(kinds[has_ttvs], period, evidence, None, second)
     if timing:
         yield Rival(kinds[not has_ttvs], period, evidence - abs(timing.log_odds), None, second)
     if not has_ttvs and allowed.period.size > 1:
-        shares = period_probabilities(allowed, peak.fit, peak.measurement.red_factor, orbit.star, orbit.neighbours)
+        shares = period_probabilities(allowed, peak.fit, peak.measurement.red_noise_beta, orbit.star, orbit.neighbours)
         for row in range(1, shares.size):
             alias = Ephemeris(
                 float(allowed.period[row]), float(allowed.epoch[row]), peak.template_fit.ephemeris.duration
@@ -65,9 +65,9 @@ def other_periods(orbit: Orbit) -> Iterator[Rival]:
     periods = (own.period / np.arange(2, min(int(own.period / orbit.shortest_period), _MOST_FRACTIONS) + 1)).tolist()
     fractions = [fraction for period in periods if _is_new(orbit, fraction := peak.ephemeris._replace(period=period))]
     if fractions:
-        best = max(fractions, key=lambda fraction: fitter.gain(shape, fraction))
+        best = max(fractions, key=lambda fraction: fitter.delta_chi2(shape, fraction))
         is_half = best.period == own.period / 2 and orbit.second_eclipse[0] > 0  # which `_binaries` weighs
-        if fitter.gain(shape, best) > peak.fit.gain and not is_half:
+        if fitter.delta_chi2(shape, best) > peak.fit.delta_chi2 and not is_half:
             yield from _with_more_events(orbit, best)
 
 
@@ -84,7 +84,7 @@ def partners(orbit: Orbit) -> Iterator[Rival]:
     ]
     if trials:
         yield from _with_more_events(
-            orbit, max(trials, key=lambda trial: fitter.gain(shape, trial) + 1e-6 * trial.period)
+            orbit, max(trials, key=lambda trial: fitter.delta_chi2(shape, trial) + 1e-6 * trial.period)
         )
 
 
@@ -95,8 +95,8 @@ def circumbinary(orbit: Orbit) -> Iterator[Rival]:
     for parts in (2, 3):
         strict = own._replace(period=own.period / parts)
         number, shift = strict.number(dips), strict.offset(dips)
-        is_between = (number % parts != 0) & (np.abs(shift) < _CIRCUMBINARY_SWING * strict.period)
-        if own.wander or not peak.given.is_circumbinary(strict.period) or not is_between.any():
+        is_between = (number % parts != 0) & (np.abs(shift) < _CIRCUMBINARY_TTV_AMPLITUDE * strict.period)
+        if own.ttvs or not peak.given.is_circumbinary(strict.period) or not is_between.any():
             continue
         seen, rows = np.unique(number[is_between], return_index=True)
         shifts, number = (
@@ -107,10 +107,10 @@ def circumbinary(orbit: Orbit) -> Iterator[Rival]:
         for place in np.unique(seen % parts):  # the transits at one phase of the binary keep time among themselves
             is_here = seen % parts == place
             shift[number % parts == place] = np.interp(number[number % parts == place], seen[is_here], shifts[is_here])
-        start = strict._replace(wander=Wander(tuple(strict.centre(number).tolist()), tuple(shift.tolist())))
+        start = strict._replace(ttvs=TTVCurve(tuple(strict.centre(number).tolist()), tuple(shift.tolist())))
         table = peak.tabulate(peak.likelihood, peak.fit._replace(ephemeris=start))
         table.snr[1:] = 0.0  # each transit has its own time and duration
-        freedom = seen.size * np.log(_CIRCUMBINARY_SWING * strict.period / own.duration)
+        freedom = seen.size * np.log(_CIRCUMBINARY_TTV_AMPLITUDE * strict.period / own.duration)
         evidence = (
             orbit.evidence_of(table, fit_repeats(table, peak.background), start.period) + orbit.own_rates[0] - freedom
         )

@@ -33,7 +33,7 @@ class InjectionTarget:
         self._settings, self._detrend, self._max_candidates = state.settings, detrend, max_candidates
         cleaning = state.cleaning()
         self._cleaning = cleaning = cleaning._replace(masked=cleaning.windows, subtracted=(), set_aside=())
-        self._masked, self._rhythms = cleaning.windows, cleaning.detrending.rhythms
+        self._masked, self._coherent_periods = cleaning.windows, cleaning.detrending.coherent_periods
         noise = likelihood_of(observations, cleaning, trained_star(observations, cleaning), np.inf).noise
         self._weight = noise.weight * noise.usable
 
@@ -67,7 +67,9 @@ class InjectionTarget:
         # The flux here is relative but not yet detrended, so one product serves for every unit, magnitudes too.
         data = self._observations.photometry
         injected = replace(self._observations, photometry=replace(data, flux=data.flux * model))
-        detrending = steps.choose_detrending(injected, self._settings, self._detrend)._replace(rhythms=self._rhythms)
+        detrending = steps.choose_detrending(injected, self._settings, self._detrend)._replace(
+            coherent_periods=self._coherent_periods
+        )
         search = Session.from_snapshot(
             Snapshot(injected, State(self._settings, detrending, masked=self._masked)), threads=threads
         )

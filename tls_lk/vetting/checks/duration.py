@@ -16,11 +16,15 @@ _UNKNOWN_STAR_LEEWAY = 3.6  # from a late M dwarf to a subgiant
 
 def judge(evidence: Evidence) -> Outcome | None:
     fit, star = evidence.fit, evidence.settings.star
-    period, duration, error = fit.ephemeris.period, fit.ephemeris.duration, evidence.red_factor * fit.errors.duration
+    period, duration, error = (
+        fit.ephemeris.period,
+        fit.ephemeris.duration,
+        evidence.red_noise_beta * fit.errors.duration,
+    )
     if not evidence.is_periodic:
         # It did not repeat within its own stretch of data.
-        time, stretch = evidence.observations.photometry.time, evidence.observations.stretch
-        own = time[stretch == stretch[np.abs(time - fit.ephemeris.epoch).argmin()]]
+        time, segment = evidence.observations.photometry.time, evidence.observations.segment
+        own = time[segment == segment[np.abs(time - fit.ephemeris.epoch).argmin()]]
         period = max(float(np.abs(own - fit.ephemeris.epoch).max()), 1.0)
     density, leeway = (star.density, density_margin(star) ** (1 / 3)) if is_known(star) else (1.0, _UNKNOWN_STAR_LEEWAY)
     central = float(transit_duration(period, density, fit.rp_rs or 0.0))
@@ -30,7 +34,7 @@ def judge(evidence: Evidence) -> Outcome | None:
         shortest = min(shortest, evidence.settings.minimum_duration / 2 / central)
     # A grazing fit leaves the duration loose, but never much below the template's.
     plain = evidence.measurement.template_fit
-    at_least = max(duration - 2 * error, plain.ephemeris.duration - 2 * evidence.red_factor * plain.errors.duration)
+    at_least = max(duration - 2 * error, plain.ephemeris.duration - 2 * evidence.red_noise_beta * plain.errors.duration)
     ratio, whose = duration / central, "this star" if is_known(star) else "an ordinary star"
     if evidence.is_periodic and at_least / central > longest:
         message = f"The dip lasts {ratio:.1f} times as long as a central transit, too long for an orbit around {whose}."

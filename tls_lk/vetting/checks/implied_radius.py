@@ -19,7 +19,7 @@ def judge(evidence: Evidence) -> Outcome | None:
     by_depth = _LIMB_DARKENING_GAIN * np.sqrt(fit.depth)
     rp_rs = fit.rp_rs or by_depth
     # A grazing fit leaves the radius loose, but never below what the depth alone needs.
-    least = min(max(rp_rs - evidence.red_factor * fit.errors.rp_rs, by_depth), rp_rs)
+    least = min(max(rp_rs - evidence.red_noise_beta * fit.errors.rp_rs, by_depth), rp_rs)
     if is_known(star):
         doubt = min(density_margin(star) ** (1 / 6), _MOST_DOUBT)  # one sigma of the star's radius
         value, limit = least * star.radius / doubt / JUPITER_RADIUS, _LARGEST_PLANET

@@ -12,7 +12,7 @@ MOST_SIGMA = 3.5
 
 
 def judge(evidence: Evidence) -> Outcome | None:
-    (odd, odd_error), (even, even_error), sigma = odd_even(evidence.events, evidence.red_factor)
+    (odd, odd_error), (even, even_error), sigma = odd_even(evidence.events, evidence.red_noise_beta)
     if not np.isfinite(odd_error + even_error):
         return None
     passed = sigma < MOST_SIGMA

@@ -13,7 +13,7 @@ _TIME_FLOOR, _DURATION_FLOOR = 0.003, 0.015  # of the duration: spots move a rea
 
 
 def judge(evidence: Evidence) -> Outcome | None:
-    if not evidence.is_periodic or evidence.fit.gain <= 0:
+    if not evidence.is_periodic or evidence.fit.delta_chi2 <= 0:
         return None
     time, duration = _alternation(evidence, 1, 0, _TIME_FLOOR), _alternation(evidence, 0, 1, _DURATION_FLOOR)
     if time is None or duration is None:
@@ -30,9 +30,9 @@ def judge(evidence: Evidence) -> Outcome | None:
 
 def _alternation(evidence: Evidence, shift: float, stretch: float, floor: float) -> Alternation | None:
     """In each event's shift or stretch, from the slope of the model in it."""
-    fit, ephemeris, leftover = evidence.fit, evidence.ephemeris, evidence.measurement.leftover
-    near = ephemeris.covers(leftover.time, leftover.exposure, 1 + 2 * _NUDGE)
-    time, residual, weight, exposure = (column[near] for column in leftover)
+    fit, ephemeris, residuals = evidence.fit, evidence.ephemeris, evidence.measurement.residuals
+    near = ephemeris.covers(residuals.time, residuals.exposure, 1 + 2 * _NUDGE)
+    time, residual, weight, exposure = (column[near] for column in residuals)
     number, row = np.unique(ephemeris.number(time), return_inverse=True)
 
     def moved(nudge: float) -> Floats:

@@ -12,7 +12,7 @@ _CLEAR_SIGMA = 4.0
 def judge(evidence: Evidence) -> Outcome | None:
     if (second := evidence.secondary) is None:
         return None
-    sigma, own = second.gain**0.5 / evidence.measurement.noise.factor, evidence.ephemeris
+    sigma, own = second.delta_chi2**0.5 / evidence.measurement.noise.factor, evidence.ephemeris
     phase = (second.ephemeris.epoch - own.epoch) / own.period % 1
     where = f"A secondary eclipse of {depth_text(second.depth)} at phase {phase:.2f}"
     if evidence.has_secondary and evidence.winner is Hypothesis.TWO_ECLIPSES:

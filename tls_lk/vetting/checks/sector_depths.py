@@ -21,7 +21,7 @@ def judge(evidence: Evidence) -> Outcome | None:
         return None
     depths, errors = np.array([events.mean_depth(events.observed & (sector == name)) for name in names]).T
     depth = evidence.fit.depth
-    variance = (errors * evidence.red_factor) ** 2 + (_CROWDING_ERROR * depth) ** 2
+    variance = (errors * evidence.red_noise_beta) ** 2 + (_CROWDING_ERROR * depth) ** 2
     scatter = np.sqrt(np.sum((depths - depth) ** 2 / variance) / (names.size - 1))
     passed = scatter < _MOST_SECTOR_SCATTER
     message = f"The depth is the same in each of {names.size} sectors or quarters."
@@ -35,10 +35,10 @@ def _sectors(observations: Observations) -> Integers:
     if "sector" in observations.columns:
         return np.nan_to_num(observations.columns["sector"]).astype(np.int64)
     length = SECTOR_DAYS.get(named_mission(observations.meta) or "", np.inf)
-    time, stretch = observations.photometry.time, observations.stretch
-    edges = np.flatnonzero(np.diff(stretch, prepend=-1, append=-1))
+    time, segment = observations.photometry.time, observations.segment
+    edges = np.flatnonzero(np.diff(segment, prepend=-1, append=-1))
     labels, start = [0], time[0]
     for first, last in zip(time[edges[1:-1]], time[edges[2:] - 1], strict=True):
         labels.append(labels[-1] + (last - start > length))
         start = first if labels[-1] != labels[-2] else start
-    return np.array(labels)[stretch]
+    return np.array(labels)[segment]

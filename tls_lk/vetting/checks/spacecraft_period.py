@@ -1,4 +1,4 @@
-"""Does the period match a rhythm of the instrument?"""
+"""Does the period match one of the instrument?"""
 
 from ...data.mission import GROUND, K2, KEPLER, TESS, THRUSTER_PERIOD
 from ..check import FALSE_ALARM, Outcome
@@ -8,7 +8,7 @@ NAME = "spacecraft period"
 _FIRING_JITTER = 0.01  # days: half a cadence
 _DAY = 0.9986  # midway between the solar and the sidereal
 # The period in days, how closely a signal must match it, and its cause.
-_RHYTHMS = {
+_INSTRUMENTAL_PERIODS = {
     K2: [(THRUSTER_PERIOD * multiple, 0.002, "K2's thruster firings") for multiple in (1, 2, 4, 8)],
     KEPLER: [(2.98, 0.003, "Kepler's momentum dumps"), (372.5, 0.02, "Kepler's orbit")],
     TESS: [(13.7, 0.015, "TESS's orbit")],
@@ -19,24 +19,26 @@ _BEYOND_SYSTEMATICS = 25.0  # S/N above which, for a dip of many cadences, a mat
 
 def judge(evidence: Evidence) -> Outcome | None:
     missions = evidence.observations.missions
-    rhythms = [rhythm for mission in missions for rhythm in _RHYTHMS[mission]]
-    if not rhythms or not evidence.is_periodic:
+    coherent_periods = [coherent_period for mission in missions for coherent_period in _INSTRUMENTAL_PERIODS[mission]]
+    if not coherent_periods or not evidence.is_periodic:
         return None
     period, series = evidence.ephemeris.period, evidence.measurement.series
     is_resolved = evidence.ephemeris.duration > 2 * series.typical_exposure
     if K2 in missions and not is_resolved:  # bad cadences can join up at any multiple
-        rhythms.append(
+        coherent_periods.append(
             (
                 THRUSTER_PERIOD * max(round(period / THRUSTER_PERIOD), 1),
                 _FIRING_JITTER / series.span,
                 "K2's thruster firings",
             )
         )
-    known, tolerance, cause = min(rhythms, key=lambda rhythm: abs(period / rhythm[0] - 1) / rhythm[1])
+    known, tolerance, cause = min(
+        coherent_periods, key=lambda coherent_period: abs(period / coherent_period[0] - 1) / coherent_period[1]
+    )
     distance = abs(period / known - 1)
-    message = "The period matches no known rhythm of the instrument."
+    message = "The period matches no known period of the instrument."
     if distance <= tolerance:
-        message = f"The period matches a rhythm of {cause} ({known:.4g} d)."
+        message = f"The period matches one of {cause} ({known:.4g} d)."
     # What TESS's orbit does to the flux, it does beside the gaps at perigee.
     is_beyond = evidence.snr > _BEYOND_SYSTEMATICS or (
         TESS in missions and evidence.snr_of(evidence.flanked) > STRONG_EVENT

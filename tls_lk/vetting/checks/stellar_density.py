@@ -19,7 +19,7 @@ def judge(evidence: Evidence) -> Outcome | None:
     if evidence.winner not in PLANETS or fit.impact is None or not is_known(star) or is_white_dwarf(star):
         return None
     chords = fine_chords(fit)[0]
-    is_allowed = chords.gain > chords.gain.max() - (_SIGMA * evidence.red_factor) ** 2
+    is_allowed = chords.delta_chi2 > chords.delta_chi2.max() - (_SIGMA * evidence.red_noise_beta) ** 2
     ratio, error = (column[is_allowed] for column in log_duration_ratios(chords, fit.ephemeris.period, star))
     excess = np.maximum(np.abs(ratio) - _SIGMA * error, 0.0)
     # At periastron or apastron, the duration changes by the square root of (1 + e) / (1 - e).

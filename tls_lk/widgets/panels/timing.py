@@ -1,4 +1,4 @@
-"""Whether the transits keep time: each one's measured lateness, and all of them as a river."""
+"""Whether the transits keep time: each one's O−C, and all of them as a river."""
 
 import numpy as np
 from bokeh.models import LinearColorMapper
@@ -16,7 +16,7 @@ _MOST_ROWS, _MOST_COLUMNS = 60, 41  # of the river; more events share rows
 _RIVER_DURATIONS = 1.5  # on either side of the earliest and the latest transit
 
 
-class LatenessPanel(Panel):
+class OMinusCPanel(Panel):
     name, title, place = "o_minus_c", "O−C", Place(TIMING, 0, 0)
 
     def __init__(self, snapshot: Snapshot) -> None:
@@ -25,8 +25,8 @@ class LatenessPanel(Panel):
         self.figure = plot = make_figure(self.name, _HEIGHT, label, "Later than a strict period [min]")
         plot.xaxis.ticker.desired_num_ticks = 4
         plot.hspan(0, line_color=MUTED, line_dash="dashed")
-        plot.line("x", "y", source=self.source("lateness_model", "x", "y"), color=INK, line_width=1.5)
-        times = self.source("lateness", "x", "y", "low", "high", "colour")
+        plot.line("x", "y", source=self.source("o_minus_c_model", "x", "y"), color=INK, line_width=1.5)
+        times = self.source("o_minus_c", "x", "y", "low", "high", "colour")
         plot.segment("x", "low", "x", "high", source=times, line_color="colour", line_alpha=0.6)
         plot.scatter("x", "y", source=times, size=5, fill_color="colour", line_color=None)
 
@@ -44,16 +44,18 @@ class LatenessPanel(Panel):
         x, y, error = x + self._zero, _MINUTES * y, _MINUTES * total**-0.5
         model = {"x": times.strict + self._zero, "y": _MINUTES * (times.fitted - times.strict)}
         points = {"x": x, "y": y, "low": y - error, "high": y + error, "colour": [view.look.colour] * x.size}
-        swing = view.candidate.timing_amplitude
+        ttv_amplitude = view.candidate.timing_amplitude
         title = (
-            "the fit keeps a strict period" if swing is None else f"early and late by {swing.to_value('min'):.1f} min"
+            "the fit keeps a strict period"
+            if ttv_amplitude is None
+            else f"early and late by {ttv_amplitude.to_value('min'):.1f} min"
         )
         title += f", in {x.size} runs" * (x.size < timed.size)
         typical = np.median(error)
         frame = framed(
             self.name, f"{self.title}: {title}", padded(model["x"]), padded(y - typical, y + typical, model["y"])
         )
-        return {"data": {"lateness": points, "lateness_model": model}} | frame
+        return {"data": {"o_minus_c": points, "o_minus_c_model": model}} | frame
 
 
 class RiverPanel(Panel):
@@ -72,10 +74,10 @@ class RiverPanel(Panel):
         if view.candidate.period is None:
             return self.blank("one event")
         points, kept, events = view.snapshot.overview, view.snapshot.rows_for(view.detection), view.close_up.events
-        strict = view.detection.fit.ephemeris._replace(wander=None)
+        strict = view.detection.fit.ephemeris._replace(ttvs=None)
         exposure = float(np.median(view.snapshot.observations.photometry.exposure))
-        swing = np.abs(events.centre - strict.centre(events.number)).max()
-        reach = min(_RIVER_DURATIONS * (strict.duration + exposure) + swing, strict.period / 2)
+        ttv_amplitude = np.abs(events.centre - strict.centre(events.number)).max()
+        reach = min(_RIVER_DURATIONS * (strict.duration + exposure) + ttv_amplitude, strict.period / 2)
         offset = strict.offset(points.time)
         near = np.flatnonzero(kept & (np.abs(offset) < reach))
         number = strict.number(points.time[near]) - events.number[events.first_seen]

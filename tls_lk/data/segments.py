@@ -18,7 +18,7 @@ def is_sparse(time: Floats) -> bool:
     return bool(sizes[sizes < _FEWEST_POINTS_IN_NIGHT].sum() > time.size / 2)
 
 
-def find_stretches(time: Floats, exposure: Floats, sector: Floats | None = None) -> Integers:
+def find_segments(time: Floats, exposure: Floats, sector: Floats | None = None) -> Integers:
     """Number the points by stretch. A new one starts at each gap and each change of sector or cadence."""
     steps = np.diff(time)
     if is_sparse(time):
@@ -34,13 +34,13 @@ def find_stretches(time: Floats, exposure: Floats, sector: Floats | None = None)
     return np.cumsum(np.insert(starts, 0, False))
 
 
-def noise_groups(stretch: Integers, exposure: Floats) -> Integers:
+def noise_groups(segment: Integers, exposure: Floats) -> Integers:
     """Stretches joined until each group has the points to measure its own noise, with cadences kept apart."""
-    group, current, held = np.zeros(stretch[-1] + 1, np.int64), 0, 0
-    sizes = np.bincount(stretch)
+    group, current, held = np.zeros(segment[-1] + 1, np.int64), 0, 0
+    sizes = np.bincount(segment)
     for index, (size, remaining) in enumerate(zip(sizes, np.cumsum(sizes[::-1])[::-1], strict=True)):
         if min(held, remaining) >= _FEWEST_POINTS_IN_GROUP:
             current, held = current + 1, 0
         group[index], held = current, held + size
     classes = cadence_classes(exposure)
-    return np.asarray(group[stretch] * (np.ptp(classes) + 1) + classes - classes.min())
+    return np.asarray(group[segment] * (np.ptp(classes) + 1) + classes - classes.min())

@@ -2,18 +2,18 @@ import numpy as np
 import pytest
 
 from tls_lk.fitting.alternation import alternation
-from tls_lk.fitting.wander import Times, fit_curve
-from tls_lk.search.ttvs import CLEAR_WANDER
+from tls_lk.fitting.ttv_curves import Times, fit_curve
+from tls_lk.search.ttvs import CLEAR_TTVS
 
 NUMBER = np.delete(np.arange(60), np.s_[20:27])
 
 
-def times(lateness, seed=0, number=NUMBER):
-    return Times(number, lateness + np.random.default_rng(seed).normal(0, 1, number.size), np.ones(number.size))
+def times(o_minus_c, seed=0, number=NUMBER):
+    return Times(number, o_minus_c + np.random.default_rng(seed).normal(0, 1, number.size), np.ones(number.size))
 
 
 def is_clear(curve):
-    return curve is not None and curve.log_odds > CLEAR_WANDER
+    return curve is not None and curve.log_odds > CLEAR_TTVS
 
 
 def test_noise_about_a_line_is_no_wander():
@@ -31,14 +31,14 @@ def test_a_sinusoid_is_told_from_the_line_and_bridges_gaps():
     curve = fit_curve(times(truth(NUMBER)))
     assert curve.cycle == pytest.approx(23, rel=0.05)
     assert abs(curve.line[1] - 0.2) < 3 * curve.slope_error < 0.05
-    assert curve.lateness == pytest.approx(truth(curve.number), abs=1)
+    assert curve.o_minus_c == pytest.approx(truth(curve.number), abs=1)
 
 
 def test_strong_events_keep_their_own_times():
-    lateness = np.array([0.0, 90, -40, 10])
-    curve = fit_curve(times(lateness, number=np.arange(4)))
+    o_minus_c = np.array([0.0, 90, -40, 10])
+    curve = fit_curve(times(o_minus_c, number=np.arange(4)))
     assert is_clear(curve)
-    assert curve.lateness[1:-1] == pytest.approx(lateness, abs=3)
+    assert curve.o_minus_c[1:-1] == pytest.approx(o_minus_c, abs=3)
 
 
 def test_alternation_counts_only_where_it_is_most_of_the_scatter():

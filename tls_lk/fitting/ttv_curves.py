@@ -6,7 +6,7 @@ import numpy as np
 from scipy.fft import next_fast_len, rfft
 from scipy.optimize import brentq
 
-from ..engine.arrays import Booleans, Ephemeris, Floats, Integers, Wander
+from ..engine.arrays import Booleans, Ephemeris, Floats, Integers, TTVCurve
 from .event_times import EventTimer
 
 _OVERSAMPLING = 12
@@ -26,7 +26,7 @@ class Times(NamedTuple):
     """How late each event comes, as if measured with a normal error."""
 
     number: Integers
-    lateness: Floats
+    o_minus_c: Floats
     error: Floats
 
     def part(self, kept: Booleans) -> "Times":
@@ -35,7 +35,7 @@ class Times(NamedTuple):
 
 class Curve(NamedTuple):
     number: Integers  # every event from the first to the last
-    lateness: Floats
+    o_minus_c: Floats
     line: tuple[float, float]  # its strict part: offset, and slope per event
     slope_error: float
     cycle: float  # of the strongest sinusoid, in events; infinite if there is none
@@ -45,8 +45,8 @@ class Curve(NamedTuple):
     def applied_to(self, ephemeris: Ephemeris) -> Ephemeris:
         offset, slope = self.line
         strict = Ephemeris(ephemeris.period + slope, ephemeris.epoch + offset, ephemeris.duration)
-        shifts = self.lateness - offset - slope * self.number
-        return strict._replace(wander=Wander(tuple(strict.centre(self.number).tolist()), tuple(shifts.tolist())))
+        shifts = self.o_minus_c - offset - slope * self.number
+        return strict._replace(ttvs=TTVCurve(tuple(strict.centre(self.number).tolist()), tuple(shifts.tolist())))
 
 
 def normal_times(timer: EventTimer, width: float) -> Times:
@@ -55,17 +55,17 @@ def normal_times(timer: EventTimer, width: float) -> Times:
     A weak event has no time of its own, but its posterior still leans towards the truth, so that many draw a curve.
     """
     posterior, error = timer.posterior(4 * width, width), timer.error
-    learnt, is_weak = 1 - posterior.variance / width**2, error > width / 4
+    measured, is_weak = 1 - posterior.variance / width**2, error > width / 4
 
     def surplus(factor: float) -> float:
-        return float(np.sum((width**2 / (width**2 + (factor * error) ** 2) - learnt)[is_weak]))
+        return float(np.sum((width**2 / (width**2 + (factor * error) ** 2) - measured)[is_weak]))
 
     # Sharp edges promise more than they keep in noise.
     error = error * np.where(is_weak, 1 if surplus(1) <= 0 else 3 if surplus(3) >= 0 else brentq(surplus, 1, 3), 1)
     error = np.where(is_weak, error, np.maximum(error, np.sqrt(posterior.variance)))
-    now = timer.centre - timer.ephemeris._replace(wander=None).centre(timer.number)
-    lateness = now + posterior.mean * (1 + (error / width) ** 2)
-    times = Times(timer.number, lateness, np.hypot(error, _TIMING_FLOOR * timer.ephemeris.duration))
+    now = timer.centre - timer.ephemeris._replace(ttvs=None).centre(timer.number)
+    o_minus_c = now + posterior.mean * (1 + (error / width) ** 2)
+    times = Times(timer.number, o_minus_c, np.hypot(error, _TIMING_FLOOR * timer.ephemeris.duration))
     is_there = timer.depths > np.minimum(timer.depth / 3, timer.depth - _SPOILED_SIGMA * timer.depth_error)
     return times.part(is_there & (timer.error < 3 * timer.ephemeris.duration))
 
@@ -85,14 +85,14 @@ def _design(number: Integers, frequencies: tuple[float, ...]) -> Floats:
 def _solved(times: Times, frequencies: tuple[float, ...], jitter: float) -> tuple[Floats, Floats, Floats]:
     """The coefficients, the residuals and their errors."""
     design, error = _design(times.number, frequencies), np.hypot(times.error, jitter)
-    coefficients = np.linalg.lstsq(design / error[:, None], times.lateness / error, rcond=1e-10)[0]
-    return np.asarray(coefficients, np.float64), times.lateness - design @ coefficients, error
+    coefficients = np.linalg.lstsq(design / error[:, None], times.o_minus_c / error, rcond=1e-10)[0]
+    return np.asarray(coefficients, np.float64), times.o_minus_c - design @ coefficients, error
 
 
 def _log_evidences(times: Times, frequencies: tuple[float, ...], jitters: Floats) -> Floats:
     """For each jitter, with every coefficient integrated out under a flat prior."""
     error = np.hypot(times.error, jitters[:, None])
-    columns = np.column_stack([_design(times.number, frequencies), times.lateness])
+    columns = np.column_stack([_design(times.number, frequencies), times.o_minus_c])
     # With the times as a last column, the triangle's last corner is the length of the residual.
     diagonal = np.abs(np.diagonal(np.linalg.qr(columns / error[..., None], mode="r"), axis1=1, axis2=2))
     volume = np.log(np.maximum(diagonal[:, :-1], 1e-12)).sum(axis=1)
@@ -141,8 +141,8 @@ def _with_sinusoid(times: Times, model: _Model) -> _Model:
     ridge = (_AMPLITUDES[:, None] * scale) ** -2.0
     determinant = np.maximum((cc + ridge) * (ss + ridge) - cs**2, ridge**2)
     c, s = signal.real, signal.imag
-    gain = (c * c * (ss + ridge) + s * s * (cc + ridge) - 2 * c * s * cs) / determinant
-    odds = gain / 2 - np.log(determinant / ridge**2) / 2 - np.log(_AMPLITUDES.size * rows * np.sum(1 / rows))
+    delta_chi2 = (c * c * (ss + ridge) + s * s * (cc + ridge) - 2 * c * s * cs) / determinant
+    odds = delta_chi2 / 2 - np.log(determinant / ridge**2) / 2 - np.log(_AMPLITUDES.size * rows * np.sum(1 / rows))
     best = int(odds.max(axis=0).argmax())
     frequencies = (*model.frequencies, rows[best] / size)
     # The flat prior on its two coefficients is scaled to give these odds.
@@ -190,21 +190,21 @@ def fit_curve(times: Times) -> Curve | None:
         return None
     coefficients, residual, error = _solved(sound, model.frequencies, model.jitter)
     number = np.arange(times.number[0] - 1, times.number[-1] + 2)
-    lateness, rows = _design(number, model.frequencies) @ coefficients, sound.number - number[0]
-    lateness[rows] += residual * (model.jitter / error) ** 2
+    o_minus_c, rows = _design(number, model.frequencies) @ coefficients, sound.number - number[0]
+    o_minus_c[rows] += residual * (model.jitter / error) ** 2
 
     cycle = 1 / model.frequencies[0] if model.frequencies else np.inf
-    # Only a whole cycle tells the mean period from the swing.
+    # Only a whole cycle tells the mean period from the TTVs.
     whole = tuple(frequency for frequency in model.frequencies if frequency * np.ptp(sound.number) > 1)
-    line = _solved(sound._replace(lateness=lateness[rows]), whole, model.jitter)[0]
+    line = _solved(sound._replace(o_minus_c=o_minus_c[rows]), whole, model.jitter)[0]
     design = _design(sound.number, whole) / error[:, None]
     slope_error = np.sqrt(np.linalg.pinv(design.T @ design)[1, 1])
     if model.frequencies and not whole:
-        slope_error = np.hypot(slope_error, np.ptp((lateness - line[1] * number)[rows]) / np.ptp(sound.number))
+        slope_error = np.hypot(slope_error, np.ptp((o_minus_c - line[1] * number)[rows]) / np.ptp(sound.number))
 
     log_odds = model.log_evidence - _log_evidence(sound, (), 0.0)
-    off_line, off_curve = _solved(sound, (), 0.0)[1], sound.lateness - lateness[rows]
+    off_line, off_curve = _solved(sound, (), 0.0)[1], sound.o_minus_c - o_minus_c[rows]
     freedom = max(np.sum((off_line**2 - off_curve**2) / sound.error**2) / 2 - log_odds, 0.0)
     return Curve(
-        number, lateness, (float(line[0]), float(line[1])), float(slope_error), cycle, float(log_odds), float(freedom)
+        number, o_minus_c, (float(line[0]), float(line[1])), float(slope_error), cycle, float(log_odds), float(freedom)
     )

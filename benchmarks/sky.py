@@ -116,12 +116,16 @@ def nulls(case, repeats):
 
 
 def noise(stars, repeats):
-    """Few planetless stars have four years of data, so the hosts that do join them."""
+    """Few planetless stars have four years of data, so the hosts that do join them, unless they eclipse."""
     cases = [
         case
         for case in stars
         if case.entry["kind"] in sky_stars.PLANETLESS
-        or (sky_stars.has_four_years(case) and case.entry["kind"] == "planets")
+        or (
+            sky_stars.has_four_years(case)
+            and case.entry["kind"] == "planets"
+            and case.entry["sample"] != "circumbinary"
+        )
     ]
     cases.sort(key=lambda case: -np.ptp(case.time))
     outcomes = in_parallel(partial(nulls, repeats=repeats), cases, chunksize=1)

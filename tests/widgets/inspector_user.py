@@ -99,7 +99,8 @@ class User:
         return [widget.value for widget in widgets if f"tls-lk-{css_class}" in widget._dom_classes]
 
     def html(self, css_class, within=None):
-        return self.htmls(css_class, within)[0]
+        values = self.htmls(css_class, within)
+        return "".join(values) if css_class == "card" else values[0]
 
     def drawn(self, source, column):
         return np.asarray(self.panels.find(source, ColumnDataSource).data[column])

@@ -118,7 +118,9 @@ def test_a_write_that_contradicts_the_file_keeps_both_versions(batch, strong_fil
     one, other = batch.get_search("strong"), batch.get_search("strong")
     one.accept(0)
     one.write(strong_file)
-    other.reject(0)
+    with pytest.warns(tls_lk.TLSWarning, match="This version is in"):
+        other.reject(0)
+    assert in_file(batch)[0] == ["accepted", None]
     with pytest.warns(tls_lk.TLSWarning, match="cannot be merged"):
         other.write(strong_file)
     assert in_file(batch)[0] == ["rejected", None]
@@ -159,3 +161,22 @@ def test_a_star_that_cannot_be_saved_stays_on_show(batch, use, monkeypatch):
         assert user.search.decisions == ["accepted", None]
     user.press("Next star")
     assert in_file(batch)[0] == ["accepted", None]
+
+
+def test_a_decision_made_elsewhere_reaches_the_file_the_table_and_the_browser(batch, use, strong_file):
+    browser, search = use(batch.interact()), batch.get_search("strong")
+    browser.press("Next star")
+    search.accept(0)
+    assert "1 to decide" in browser.controls()[1][1]["options"][0][1]
+    own = use(search.interact())
+    assert own.value("search_file") == str(strong_file)
+    own.type("note", "see the pixels")
+    own.press("Reject")
+    assert in_file(batch) == (["accepted", "rejected"], ["", "see the pixels"])
+    assert all(word in (batch.folder / "candidates.csv").read_text() for word in ("accepted", "rejected", "the pixels"))
+    assert "to decide" not in browser.controls()[1][1]["options"][0][1]
+    search.undo()
+    assert in_file(batch)[0] == ["accepted", None]
+
+    batch.get_search("strong").refit(1, factor=2)
+    assert batch.get_search("strong").candidates[1].period == search.candidates[1].period, "a mere trial is not saved"

@@ -41,7 +41,7 @@ def test_a_periodogram_brings_its_candidate(use):
 
 
 def test_the_shown_python_repeats_what_was_done_by_hand(user, two_planets):
-    user.press("Accept", "Next", "Reject", "2P")
+    user.press("Accept", "Next", "Reject", "2P", "Refit it")
     assert (user.periods, user.search.decisions) == ([3.1, 14.6], ["accepted", None])
     user.press("P/2")
     user.gesture("select", "curve", 2010.0, 2012.0)
@@ -142,6 +142,8 @@ def test_bad_input_is_explained_and_changes_nothing(user, field, text, button, w
     before = user.search.snapshot.state
     user.type(field, text)
     user.press(button)
+    if user.has("Refit it"):
+        user.press("Refit it")
     assert 'role="alert"' in user.status
     assert words in user.status
     assert user.search.snapshot.state is before

@@ -63,7 +63,7 @@ def test_a_decision_belongs_to_the_fit_that_was_on_screen(user, gate):
     assert (user.periods, user.search.decisions) == ([3.1, 7.3], ["accepted", None])
 
     late = user.click("Reject")
-    user.press("2P")
+    user.press("2P", "Refit it")
     late()
     assert "just been refitted" in user.status
     assert (user.periods, user.search.decisions) == ([6.2, 7.3], [None, None])
@@ -192,6 +192,8 @@ def test_no_interleaving_loses_or_moves_a_remark(user, quick_steps, gate, seed, 
         user.type("Longest period", rng.choice(["", "5"]))
         gate.clear()
         user.press(step, wait=False)
+        if user.has("Refit it"):
+            user.press("Refit it", wait=False)
         return (period, {"2P": 2, "P/2": 0.5}[step], ledger.of(period)[0]) if step == refit else ()
 
     def finish(cancels):

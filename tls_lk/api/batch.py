@@ -43,6 +43,8 @@ class Batch:
     def get_search(self, star: Any) -> Search:
         """One star's search, read from its file. A ValueError says why, if it has none.
 
+        A decision or a note saves it there at once, as it then stands. Other steps alone wait for `Search.write`.
+
         Parameters
         ----------
         star

@@ -12,12 +12,10 @@ from ..data.regressors import AUTO
 from ..io.posterior_tables import latex_table, samples_table, summary_table
 from ..physics.star import Star
 from ..posterior.draws import Draws
-from ..posterior.wording import summary_rows
+from ..posterior.wording import notes_of, summary_rows
 from ..session.known_ephemeris import Curves, for_ephemeris
 from ..session.posteriors import Request
 from ..session.session import one_blas_thread
-
-_UNCONVERGED = "The sampler has NOT converged, so these numbers are not fit to publish."
 
 
 class Posterior:
@@ -43,7 +41,7 @@ class Posterior:
     @property
     def notes(self) -> list[str]:
         """What the fit assumed, in sentences."""
-        return [_UNCONVERGED] * (not self.converged) + list(self._draws.notes)
+        return notes_of(self._draws)
 
     def summary(self) -> Any:
         """A table of ``name``, ``median``, ``minus``, ``plus``, ``unit`` and ``effective_samples``.

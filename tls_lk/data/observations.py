@@ -43,6 +43,8 @@ _META_KEYS = (
     "TREFPOS",
     "RA_OBJ",
     "DEC_OBJ",
+    "TESSMAG",
+    "KEPMAG",
     "EQUINOX",
     "PMRA",
     "PMDEC",

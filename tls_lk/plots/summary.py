@@ -1,6 +1,7 @@
 """One page on a candidate: its pictures, its numbers and every check."""
 
 import textwrap
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 import matplotlib as mpl
@@ -10,8 +11,8 @@ from matplotlib.figure import Figure
 
 from ..common.tables import Rows
 from ..results.candidate import Candidate
+from ..results.odds import contenders, limit_text
 from ..results.wording import period_text, rows_with_posterior
-from ..search.state import State
 from ..session.snapshot import Snapshot
 from ..vetting.check import BINARY, PLANET
 from . import summary_panels as panels
@@ -23,11 +24,11 @@ CAVEAT = "These checks can refute a planet, but cannot validate one."
 # The page is laid out in inches from its top left corner, and fits both A4 and US Letter.
 _WIDTH, _HEIGHT = 8.27, 11.0
 _MARGIN, _LEFT, _RIGHT = 0.3, 0.85, 8.0
-_CHECKS_TOP, _MESSAGE_LEFT = 7.85, 2.95
-_NUMBERS_TOP = 5.2
+_NUMBERS_TOP, _NUMBERS_BOTTOM, _REASONS_TOP = 5.2, 8.6, 8.85
 _FEWEST_TIMED = 3  # a period fits any two
 _MOST_SINGLES, _SINGLE_STEP, _SINGLE_WIDTH = 5, 0.7, 0.65
-_NUMBERS_RIGHT = (2.3, 2.8)
+_MOST_RIVALS, _SMALLEST_TYPE, _LONGEST_NOTE = 3, 4.0, 4000
+_MAGNITUDES = {"TESSMAG": "TESS", "KEPMAG": "Kepler"}
 _TEXT_SIZE = 7.5
 _CHARACTER_WIDTH = 0.55 / 72  # inches for each point of type size
 _LINE_HEIGHT = 1.4 / 72
@@ -87,6 +88,7 @@ def _draw_page(figure: Figure, snapshot: Snapshot, index: int) -> Figure:
         depths.set_xlabel("")
         depths.tick_params(labelbottom=False)
         panels.draw_times(axes(6.97, 0.48, right=4.3), snapshot.times(detection), clock, time_axis)
+    panels.draw_residuals(axes(7.85, 0.6, right=4.3), close_up.fold)
     for ax in figure.axes:
         panels.finish(ax)
 
@@ -100,61 +102,63 @@ def _draw_page(figure: Figure, snapshot: Snapshot, index: int) -> Figure:
         0.43,
         _one_line(f"Star: {snapshot.star}. Variability: {snapshot.variability}", 145),
     )
-    _write(figure, _MARGIN, 0.58, _remarks(state, detection.key))
+    decision = snapshot.decision_on(detection)
+    facts = [*_identity(snapshot.observations.meta), *[f"Decision: {decision}"] * bool(decision)]
+    _write(figure, _MARGIN, 0.58, " ".join(f"{fact}." for fact in facts))
     known = [("Known as", _one_line("; ".join(detection.known_as), 70))] * bool(detection.known_as)
     _write_numbers(figure, known + rows_with_posterior(candidate, snapshot.posterior(detection), clock))
-    _write_checks(figure, candidate)
+    _write_reasons(figure, candidate, snapshot.note_on(detection))
     return figure
 
 
-def _remarks(state: State, key: int) -> str:
-    given = (("Decision", state.decisions.get(key)), ("Note", state.notes.get(key)))
-    return _one_line(" ".join(f"{name}: {text}{'.' * (name != 'Note')}" for name, text in given if text), 125)
+def _identity(meta: Mapping[str, Any]) -> Iterator[str]:
+    if "RA_OBJ" in meta:
+        yield f"RA {meta['RA_OBJ']:.5f}°, Dec {meta['DEC_OBJ']:+.5f}°"
+    for key, band in _MAGNITUDES.items():
+        if isinstance(meta.get(key), int | float):
+            yield f"{band} magnitude {meta[key]:.2f}"
 
 
 def _write_numbers(figure: Figure, rows: Rows) -> None:
     lines = [(name * (at == 0), line) for name, value in rows for at, line in enumerate(textwrap.wrap(value, 38))]
-    step = min((_CHECKS_TOP - 0.05 - _NUMBERS_TOP) / len(lines), _LINE_HEIGHT * _TEXT_SIZE)
+    step = min((_NUMBERS_BOTTOM - _NUMBERS_TOP) / len(lines), _LINE_HEIGHT * _TEXT_SIZE)
     size = min(_TEXT_SIZE, 1.2 * step / _LINE_HEIGHT)
     for at, (name, line) in enumerate(lines):
         _write(figure, 4.5, _NUMBERS_TOP + at * step, name, size, color="0.35")
         _write(figure, 5.8, _NUMBERS_TOP + at * step, line, size)
 
 
-def _write_checks(figure: Figure, candidate: Candidate) -> None:
-    """Failures first. The type shrinks until every sentence fits."""
-    checks = sorted(candidate.checks, key=lambda check: check.passed)
-    _write(figure, _MARGIN, _CHECKS_TOP, "Checks", size=9, weight="bold")
-    _write(figure, _MESSAGE_LEFT, _CHECKS_TOP + 0.02, CAVEAT, style="italic")
-    for right, heading in zip(_NUMBERS_RIGHT, ("value", "limit"), strict=True):
-        _write(figure, right, _CHECKS_TOP + 0.02, heading, color="0.35", ha="right")
-    top, size = _CHECKS_TOP + 0.22, _TEXT_SIZE
+def _write_reasons(figure: Figure, candidate: Candidate, note: str) -> None:
+    """The type shrinks until every sentence fits."""
+    rivals = "; ".join(f"{each.name}, {each.odds}" for each in contenders(candidate)[:_MOST_RIVALS])
+    passed = ", ".join(check.name for check in candidate.checks if check.passed)
+    rows = [("Rivals", rivals, "black")]
+    rows += [
+        ("FAIL", f"{check.name} ({limit_text(check)}): {check.message}", VERMILION)
+        for check in candidate.checks
+        if not check.passed
+    ]
+    rows += [("Passed", passed, GREEN), ("Note", _one_line(note, _LONGEST_NOTE), "black")]
+    _write(figure, _MARGIN, _REASONS_TOP, "Why", size=9, weight="bold")
+    _write(figure, _LEFT, _REASONS_TOP + 0.02, CAVEAT, style="italic")
+    top, size = _REASONS_TOP + 0.22, _TEXT_SIZE
     while True:
-        width = int((_RIGHT - _MESSAGE_LEFT) / (_CHARACTER_WIDTH * size))
-        messages = [textwrap.wrap(check.message, width) for check in checks]
-        if size < 4 or top + sum(map(len, messages)) * _LINE_HEIGHT * size < _HEIGHT - 0.15:
+        width = int((_RIGHT - _LEFT) / (_CHARACTER_WIDTH * size))
+        paragraphs = [textwrap.wrap(text, width) for _, text, _ in rows]
+        if size < _SMALLEST_TYPE or top + sum(map(len, paragraphs)) * _LINE_HEIGHT * size < _HEIGHT - 0.15:
             break
         size -= 0.25
-    for check, lines in zip(checks, messages, strict=True):
-        outcome, colour = ("pass", GREEN) if check.passed else ("FAIL", VERMILION)
-        _write(figure, _MARGIN, top, outcome, size=size, color=colour, weight="bold")
-        _write(figure, _MARGIN + 0.4, top, check.name, size=size, weight="normal" if check.passed else "bold")
-        for right, number in zip(_NUMBERS_RIGHT, (check.value, check.threshold), strict=True):
-            _write(figure, right, top, _short(number), size=size, color="0.35", ha="right")
+    for (heading, _, colour), lines in zip(rows, paragraphs, strict=True):
+        if lines:
+            _write(figure, _MARGIN, top, heading, size=size, color=colour, weight="bold")
         for line in lines:
-            _write(figure, _MESSAGE_LEFT, top, line, size=size)
+            _write(figure, _LEFT, top, line, size=size)
             top += _LINE_HEIGHT * size
 
 
 def _write(figure: Figure, left: float, top: float, text: str, size: float = _TEXT_SIZE, **style: Any) -> None:
     place = left / _WIDTH, 1 - (top + size / 72) / _HEIGHT
     figure.text(*place, text, size=size, parse_math=False, usetex=False, **{"color": "black", **style})
-
-
-def _short(number: float) -> str:
-    if 100 <= abs(number) < 1e6:
-        return f"{number:.0f}"
-    return f"{number:.3g}" if 0.01 <= abs(number) < 100 else f"{number:.1g}"
 
 
 def _one_line(text: str, most: int) -> str:

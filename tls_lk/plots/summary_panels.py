@@ -96,6 +96,15 @@ def draw_transit(ax: Axes, folded: Fold) -> None:
     ax.set_title("Transit and model", loc="left")
 
 
+def draw_residuals(ax: Axes, folded: Fold) -> None:
+    model = np.interp(folded.hours, folded.model_hours, folded.model_flux)
+    binned = folded._replace(flux=folded.flux - model).binned()
+    ax.errorbar(binned.hours, 1e6 * binned.flux, 1e6 * binned.error, fmt="o", color=BLUE, ms=2.5, lw=0.7)
+    ax.axhline(0, color=VERMILION, lw=1)
+    ax.set(xlabel="Hours from mid-transit", ylabel="ppm", xlim=(-folded.reach, folded.reach))
+    ax.set_title("Residuals from the model", loc="left")
+
+
 def draw_odd_even(ax: Axes, close_up: CloseUp, candidate: Candidate) -> None:
     folded, events = close_up.fold, close_up.events
     ax.tick_params(labelleft=False)

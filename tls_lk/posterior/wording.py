@@ -7,6 +7,7 @@ from ..data.clock import Clock
 from .draws import Draws, Estimate
 from .quantities import TIMES, UNITS, kind_of
 
+_UNCONVERGED = "The sampler has NOT converged, so these numbers are not fit to publish."
 # As papers give them.
 SHOWN_IN = {"duration": (24.0, "h"), "depth": (1e6, "ppm"), "secondary_depth": (1e6, "ppm")}
 
@@ -17,6 +18,10 @@ def estimate_of(draws: Draws, clock: Clock, name: str) -> tuple[Estimate, str]:
     if kind in TIMES:
         return estimate._replace(median=estimate.median + clock.axis[0]), clock.axis_name
     return estimate, UNITS[kind].to_string()
+
+
+def notes_of(draws: Draws) -> list[str]:
+    return [_UNCONVERGED] * (not draws.is_converged) + list(draws.notes)
 
 
 def summary_rows(draws: Draws, clock: Clock) -> Rows:

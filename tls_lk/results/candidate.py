@@ -126,8 +126,8 @@ class Candidate:
     ] = None
     secondary_depth_error: Annotated[float | None, _ERROR] = None
     transit_times: Annotated[Time, Shown(row="Transits", text=rows.transits)]
-    snr: Annotated[float, Shown("Signal to white noise", row="S/N", text=rows.snr)]
-    snr_pink: Annotated[float, Shown("Signal to the noise at this duration")]
+    snr: Annotated[float, Shown("Signal to white noise alone, which overstates it")]
+    snr_pink: Annotated[float, Shown("The S/N: signal to the noise at this duration", row="S/N", text=rows.snr)]
     sde: Annotated[float, Shown("Signal detection efficiency", row="SDE", text=rows.sde)]
     sde_raw: float
     chi2: float

@@ -42,7 +42,7 @@ def transits(candidate: Any) -> str:
 
 
 def snr(candidate: Any) -> str:
-    return f"{candidate.snr:.1f} white, {candidate.snr_pink:.1f} pink"
+    return f"{candidate.snr_pink:.1f}"
 
 
 def sde(candidate: Any) -> str | None:

@@ -7,6 +7,7 @@ from ..engine.arrays import Ephemeris
 from ..engine.fit import Fit, Fixed
 from ..followup.difference_image import OFF_TARGET_SIGMA, DifferenceImage
 from ..followup.source_offset import SourceOffset, most_telling, source_offset
+from ..inference.comparison import Hypothesis
 from ..periodogram.period_scan import PeriodScan
 from ..periodogram.settings import Settings
 from ..results.candidate import Candidate
@@ -35,6 +36,7 @@ class Detection:
     secondary: Fit | None = None  # the best dip at another phase, significant or not
     is_by_hand: bool = False  # its period was the user's choice
     fixed: Fixed = None  # by the user
+    adopted: Hypothesis | None = None  # by the user, in place of the likeliest
     difference_image: DifferenceImage | None = None  # the most telling of its pixel checks, which the state keeps
     source_offset: SourceOffset | None = None  # by all of them, if any could tell
     by_light_alone: Vetting | None = None  # the verdict and checks before those were weighed

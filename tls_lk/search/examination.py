@@ -54,6 +54,7 @@ class Examiner(NamedTuple):
     fixed: Fixed = None
     keeps_period: bool = False  # it is the user's choice
     binary_period: float = np.inf  # of the star itself, if it is known to be an eclipsing binary
+    adopted: Hypothesis | None = None  # by the user, whatever the odds
 
 
 class Examined(NamedTuple):
@@ -103,10 +104,11 @@ def examine(
         rivals = Rivals(peak, cleaning, examiner.source.scan, examiner.neighbours)
         listed = list(rivals)
         still_open = [rival for rival in listed if _is_open(rival, examiner, peak, tried if rounds_left else None)]
+        still_open = [rival for rival in still_open if rival.hypothesis is examiner.adopted] or still_open
         winner = likeliest(still_open)
         trusting = partial(_trusting, observations, cleaning, star, start.period, variance, wild)
         # The star can be weighed only against the best orbit, once that is fitted.
-        lead = likeliest([rival for rival in still_open if rival.hypothesis is not Hypothesis.STAR])
+        lead = likeliest([rival for rival in still_open if rival.hypothesis is not Hypothesis.STAR] or still_open)
         moves = lead.start is not None and not examiner.keeps_period and rounds_left > 0
         if moves and peak.is_periodic and rivals.detectability.probability < SIGNIFICANT_BELOW:
             staying = [rival for rival in still_open if rival.start is None or rival.hypothesis in APERIODIC]
@@ -249,7 +251,9 @@ def conclude(examiner: Examiner, examined: Examined, key: int) -> Detection:
         amplitude = semi_amplitude(peak.ephemeris, peak.events.centre)
         period_error = np.hypot(candidate.period_error, peak.timing.curve.slope_error * u.day)
         candidate = replace(candidate, timing_amplitude=amplitude * u.day, period_error=period_error)
-    detection = Detection(key, candidate, source, secondary=peak.secondary, fixed=examiner.fixed)
+    detection = Detection(
+        key, candidate, source, secondary=peak.secondary, fixed=examiner.fixed, adopted=examiner.adopted
+    )
     if is_signal:
         has_waves = winner.hypothesis in BINARIES or peak.likelihood is not peak.plain
         dips = tuple(KnownDip.of(fit) for fit in (peak.fit, second) if fit)

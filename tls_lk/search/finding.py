@@ -174,4 +174,6 @@ def join_singles(observations: Observations, state: State) -> State:
 def _examiner_of(observations: Observations, old: Detection, state: State) -> Examiner:
     others = tuple(other for other in state.detections if other.key != old.key)
     neighbours, cleaning = planet_periods(others, state.masked), state.cleaning(without=old)
-    return Examiner(observations, old.source, cleaning, neighbours, old.fixed, old.is_by_hand, binary_period(others))
+    return Examiner(
+        observations, old.source, cleaning, neighbours, old.fixed, old.is_by_hand, binary_period(others), old.adopted
+    )

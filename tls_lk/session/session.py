@@ -4,6 +4,7 @@ import copy
 import os
 from collections.abc import Iterable
 from dataclasses import replace
+from pathlib import Path
 from typing import Any, Protocol, Self
 
 import astropy.units as u
@@ -29,6 +30,7 @@ from ..periodogram.settings import OPTIONS, changed_settings, make_settings, thr
 from ..physics.star import Star
 from ..posterior.draws import Draws
 from ..results.candidate import Candidate
+from ..search.detection import Detection
 from ..search.finding import find_next, join_singles, reexamine
 from ..search.scrambling import scrambled_scores
 from ..search.state import State
@@ -50,8 +52,13 @@ one_blas_thread = threadpool_limits.wrap(limits=1, user_api="blas")
 class Keeper(Protocol):
     """The owner of a file that a search was read from, and that others may write too."""
 
+    path: Path
+
     def takes(self, path: str | os.PathLike[str]) -> bool:
         """If this is its file, save the search there and return True."""
+
+    def save_remarks(self) -> None:
+        """Save the search if its decisions or notes are not those in the file."""
 
 
 class Session:
@@ -294,10 +301,18 @@ class Session:
         snapshot = self.snapshot
         state, old = snapshot.state, snapshot.detection(index)
         new = steps.refit(self._observations, state, old, period, factor, transit_time, fixed)
-        outcome = replace(state.with_detection(new), stop_reason=None, last_pass=None)
-        outcome = with_remarks(outcome, {("decisions", old.key): ""})
         given = _given(period=period, factor=factor, transit_time=transit_time, fixed=fixed)
-        return self._record_fit(call("search.refit", index, **given), state, outcome, index, old.key)
+        return self._record_refit(call("search.refit", index, **given), state, new, index)
+
+    @one_blas_thread
+    def adopt(self, index: int, row: int) -> Candidate:
+        """Refit a candidate as this row of its ``alternatives``, whose verdict it then has, whatever the odds.
+
+        As after `refit`, its note stays and its decision is cleared.
+        """
+        snapshot = self.snapshot
+        new = steps.adopt(self._observations, snapshot.state, snapshot.detection(index), row)
+        return self._record_refit(call("search.adopt", index, row), snapshot.state, new, index)
 
     @one_blas_thread
     def add(self, period: Any = None, *, transit_time: Any = None, fixed: Fixed = None) -> Candidate:
@@ -433,11 +448,11 @@ class Session:
 
     def undo(self) -> bool:
         """Take back the last step; False if there is none."""
-        return self._history.move(-1)
+        return self._move(-1)
 
     def redo(self) -> bool:
         """Take an undone step again; False if there is none."""
-        return self._history.move(1)
+        return self._move(1)
 
     def to_script(self) -> str:
         """The Python that repeats this search's steps on a light curve named ``lc``."""
@@ -478,6 +493,20 @@ class Session:
         with CHANGE_LOCK:
             remark = {(kind, self.snapshot.detection(index).key): text}
             self._history.record(remark_line(kind, index, text), lambda now: with_remarks(now, remark))
+            self._save_remarks()
+
+    def _move(self, steps: int) -> bool:
+        has_moved = self._history.move(steps)
+        self._save_remarks()
+        return has_moved
+
+    def _save_remarks(self) -> None:
+        if self._keeper:
+            self._keeper.save_remarks()
+
+    def _record_refit(self, step: str, start: State, new: Detection, index: int) -> Candidate:
+        outcome = replace(start.with_detection(new), stop_reason=None, last_pass=None)
+        return self._record_fit(step, start, with_remarks(outcome, {("decisions", new.key): ""}), index, new.key)
 
     def _record_fit(
         self, step: str, start: State, outcome: State, index: int, refitted: int | None = None

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
 
+from ..engine.tasks import Progress
 from ..search.detection import Detection
 from ..search.state import State
 from .history import History
@@ -18,6 +19,7 @@ from .identity import (
     require_same_signals,
     with_remarks,
 )
+from .posteriors import Request
 from .script import remark_line
 from .session import Keeper, Session
 
@@ -39,6 +41,17 @@ class Steering:
 
     def keep_with(self, keeper: Keeper) -> None:
         self.search._keeper = keeper
+
+    @property
+    def home(self) -> Path | None:
+        """The file of a batch's star."""
+        return self.search._keeper.path if self.search._keeper else None
+
+    def save_remarks(self) -> None:
+        self.search._save_remarks()
+
+    def sample_posterior(self, index: int, progress: Progress) -> None:
+        self.search._sample(index, Request(progress=progress)._asdict())
 
     def is_kept_at(self, path: Path) -> bool:
         """If that file has an owner, it saves the search."""
@@ -94,6 +107,8 @@ class Draft:
 
     def commit(self) -> None:
         start, end = self._start, self.search._history.state
+        if end is start:
+            return
         # A signal that was dropped and found again is the same one to the person who is looking at it.
         dropped, new = _only_in(start, end), _only_in(end, start)
         returned = counterparts(dropped, new)

@@ -15,6 +15,7 @@ from ..data.photometry import FEWEST_POINTS
 from ..engine.arrays import Ephemeris
 from ..engine.fit import Fitter, Fixed
 from ..followup.difference_image import difference_image
+from ..inference.comparison import APERIODIC, Hypothesis
 from ..noise.detrending import Detrending
 from ..periodogram.plan import search_grid
 from ..periodogram.settings import Settings
@@ -141,6 +142,23 @@ def refit(
         _check_period(observations, period, ephemeris.duration)
     examiner = Examiner(observations, source, state.cleaning(without=old), (), _checked(fixed), keeps_period=True)
     return _by_hand(examiner, Ephemeris(period, strongest if epoch is None else epoch, ephemeris.duration), old.key)
+
+
+def adopt(observations: Observations, state: State, old: Detection, row: Any) -> Detection:
+    """The detection as one of its alternatives has it."""
+    candidate, own = old.candidate, old.fit.ephemeris
+    if isinstance(row, bool) or not isinstance(row, int | np.integer) or not 0 <= row < len(candidate.alternatives):
+        raise ValueError(f"Name one of the {len(candidate.alternatives)} rows of candidate.alternatives, not {row!r}.")
+    hypothesis, period, _ = candidate._alternatives[row]
+    if hypothesis is Hypothesis.KNOWN or (hypothesis in APERIODIC and hypothesis is not Hypothesis.SINGLE):
+        period = own.period
+    strongest = float(observations.photometry.clock.days(candidate.transit_times[candidate.snr_per_transit.argmax()]))
+    source = replace(old.source, settings=replace(state.settings, period=old.source.settings.period))
+    examiner = Examiner(observations, source, state.cleaning(without=old), keeps_period=True, adopted=hypothesis)
+    examined = examine(examiner, own if period == own.period else Ephemeris(period, strongest, own.duration))
+    if examined.winner.hypothesis is not hypothesis:
+        raise ValueError(f"Fitted in its own right, the rival “{hypothesis.value}” explains nothing in these data.")
+    return replace(conclude(examiner, examined, old.key), is_by_hand=True)
 
 
 def add(

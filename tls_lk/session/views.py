@@ -1,5 +1,6 @@
 """The arrays behind a search's pictures, worked out once for each state."""
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -39,6 +40,7 @@ class Overview(NamedTuple):
     masked: Booleans  # by the user
     glitches: Booleans
     window: float | None  # the time scale of the trend, in days
+    absorbed: Callable[[Floats], Floats]  # what the trend takes of a dip that is not subtracted
 
 
 class CloseUp(NamedTuple):
@@ -56,12 +58,21 @@ def overview(observations: Observations, state: State) -> Overview:
 
 
 def close_up(observations: Observations, state: State, detection: Detection) -> CloseUp:
+    return _close_up(observations, *_surroundings(state, detection), detection)
+
+
+def alone(observations: Observations, state: State, detection: Detection) -> Series:
+    """The detrended light curve without the other signals."""
+    return _alone(observations, *_surroundings(state, detection))[0]
+
+
+def _surroundings(state: State, detection: Detection) -> tuple[tuple, tuple[Ephemeris, ...], tuple[KnownDip, ...]]:
     masked = tuple(
         mask for other in state.detections if other.key != detection.key and other.is_signal for mask in other.masked
     )
     dips = (dip for other in state.detections if other.key != detection.key for dip in other.subtracted)
     others = tuple(dip for dip in dips if not any(map(dip.repeats, detection.subtracted)))
-    return _close_up(observations, (state.cleaning(), state.masked, state.detections), masked, others, detection)
+    return (state.cleaning(), state.masked, state.detections), masked, others
 
 
 def window(observations: Observations, state: State) -> float | None:
@@ -130,7 +141,8 @@ def _overview(
         star = trained_star(observations, cleaning := Cleaning(detrending, clip_flares=False))
         likelihood = likelihood_of(observations, cleaning, star, np.inf)
     noise, change, window = likelihood.noise, -likelihood.dimming, spline_window(observations, detrending)
-    own = noise.predict(change) if detrending.is_active or detrending.coherent_periods else np.zeros(change.size)
+    absorbed = noise.predict if detrending.is_active or detrending.coherent_periods else np.zeros_like
+    own = absorbed(change)
     if coherent_periods := detrending.coherent_periods + cleaning.orbits * detrending.is_active:
         used = noise.usable
         left = make_series(
@@ -152,6 +164,7 @@ def _overview(
         covered(observations, masked),
         star.glitches,
         window,
+        absorbed,
     )
 
 
@@ -193,18 +206,27 @@ def _close_up(
     others: tuple[KnownDip, ...],
     detection: Detection,
 ) -> CloseUp:
-    view, fit = _overview(observations, *whole), detection.fit
-    exposure = observations.photometry.exposure
+    view, (series, kept) = _overview(observations, *whole), _alone(observations, whole, masked, others)
+    # A trend is already the level outside transits.
+    fit = detection.fit if view.window is None else detection.fit._replace(baseline=0.0)
+    secondary, phase = None, None
+    if other := detection.secondary:
+        restored = series.residual
+        if len(detection.subtracted) < 2:  # as for the transit, the star is followed through it by the model
+            restored = restored + view.absorbed(other.dimming(view.time, observations.photometry.exposure))[kept]
+        secondary = fold(series._replace(residual=restored), other._replace(baseline=fit.baseline))
+        phase = (other.ephemeris.epoch - fit.ephemeris.epoch) / fit.ephemeris.period % 1
+    return CloseUp(fold(series, fit), measure_events(series, fit), secondary, phase)
+
+
+def _alone(
+    observations: Observations, whole: tuple, masked: tuple[Ephemeris, ...], others: tuple[KnownDip, ...]
+) -> tuple[Series, Booleans]:
+    view, exposure = _overview(observations, *whole), observations.photometry.exposure
     kept = ~(view.flares | view.glitches | view.masked | covered(observations, masked))
     kept = kept if kept.any() else ~kept
     dimming = 1 - view.flux / view.trend - sum(dip.dimming(view.time, exposure) for dip in others)
     series = Series(view.time[kept], dimming[kept], view.weight[kept], exposure[kept])
     if view.window is None:
         series = series._replace(residual=series.residual - np.average(series.residual, weights=series.weight))
-    else:  # the trend is already the level outside transits
-        fit = fit._replace(baseline=0.0)
-    secondary, phase = None, None
-    if other := detection.secondary:
-        secondary = fold(series, other._replace(baseline=fit.baseline))
-        phase = (other.ephemeris.epoch - fit.ephemeris.epoch) / fit.ephemeris.period % 1
-    return CloseUp(fold(series, fit), measure_events(series, fit), secondary, phase)
+    return series, kept

@@ -1,17 +1,30 @@
 """What a person can do in the inspector. Each action is a step of the search, and returns what to say."""
 
+import re
 from collections.abc import Mapping
 from functools import partial
+from pathlib import Path
 from typing import Any
 
+import astropy.units as u
+import lightkurve
+
 from ..engine.tasks import Progress
+from ..physics.star import Star
+from ..results.candidate import Candidate
+from ..results.odds import name_of
 from ..results.wording import period_text
 from ..search.detection import Detection
 from ..search.state import State
+from ..session.contest import contest
 from ..session.identity import position, remarks_since
 from ..session.session import Session
+from ..session.steering import Steering
+from .aiming import dip_at, owns
 from .controller import Controller
 from .scene import Status
+
+_TIME = re.compile(r"Time\(([^,]+), ([^,]+), [^)]*\)")  # as a script spells one
 
 
 class Actions:
@@ -49,14 +62,16 @@ class Actions:
     def remove(self, seen: Detection) -> str:
         self._controller.require_idle()
         self._search.remove(self._steering.index_of(seen))
-        return (
-            f"Removed the {seen.candidate.verdict} ({period_text(seen.candidate)}). Its points can be searched again."
-        )
+        what = f"{seen.candidate.verdict} ({_period_in_words(seen.candidate)})"
+        return f"Removed the {what}. Its points can be searched again."
 
     def configure(self, options: Mapping[str, Any]) -> str | None:
         def step(search: Session, _: Progress) -> str:
             search.configure(**options)
-            return "These settings are now in force for the steps to come."
+            if "star" not in options or not search.candidates:
+                return "These settings are now in force for the steps to come."
+            _refit_all(search)
+            return "These settings are now in force, and the candidates have been refitted for this star."
 
         if not options:
             return "These settings are in force already."
@@ -89,8 +104,19 @@ class Actions:
 
         self._controller.start("Searching again…", step, is_series=True)
 
-    def refit(self, seen: Detection, where: Mapping[str, Any]) -> None:
-        """`where` holds the keywords of `Search.refit`."""
+    def refit(self, seen: Detection, where: Mapping[str, Any]) -> Status | None:
+        """`where` holds the keywords of `Search.refit`. It asks before a fit with a decision is replaced."""
+        self._controller.require_idle()
+        index = self._steering.index_of(seen)
+        if not (decision := self._search.decisions[index]):
+            self._refit(seen, where)
+            return None
+        period = where.get("period") or where.get("factor", 1) * seen.fit.ephemeris.period
+        answers = {"Add another": partial(self.add, where)} if "period" in where else {}
+        question = f"You {decision} #{index}. What about {u.Quantity(period, u.day).value:.5g} d?"
+        return Status.asking(question, answers | {"Refit it": partial(self._refit, seen, where)}, "Leave it")
+
+    def _refit(self, seen: Detection, where: Mapping[str, Any]) -> None:
         index = self._steering.index_of(seen)
 
         def step(search: Session, _: Progress) -> str:
@@ -109,16 +135,77 @@ class Actions:
 
     def try_period(self, seen: Detection | None, where: Mapping[str, Any]) -> Status | None:
         """A click on a panel refits the candidate or, in what is left, adds one. It may be a slip."""
-        self._controller.require_idle()
-        if seen is None:
-            self.add(where)
-        elif decision := self._search.snapshot.decision_on(seen):
-            answers = {"Add another": partial(self.add, where), "Refit it": partial(self.refit, seen, where)}
-            number, period = self._steering.index_of(seen), where["period"]
-            return Status.asking(f"You {decision} #{number}. What about {period:.5g} d?", answers, "Leave it")
-        else:
-            self.refit(seen, where)
+        if seen:
+            return self.refit(seen, where)
+        self.add(where)
         return None
+
+    def try_dip(self, moment: float, reach: float) -> str | None:
+        """A click on the light curve, at this time of its axis. It shows a candidate's transit, or adds a new dip."""
+        snapshot = self._search.snapshot
+        zero = snapshot.clock.axis[0]
+        if (days := dip_at(snapshot, moment - zero, reach)) is None:
+            return "No dip stands out there. To fit one all the same, type its time as the epoch, with no period."
+        if owner := next((each for each in snapshot.detections if owns(each, days)), None):
+            self._controller.select(owner.key)
+        else:
+            self.add({"transit_time": self.from_axis(round(days + zero, 5))})
+        return None
+
+    def show_rival(self, seen: Detection, row: int) -> None:
+        index = self._steering.index_of(seen)
+
+        def step(search: Session, _: Progress) -> str:
+            self._controller.contest = found = contest(search.snapshot, search.snapshot.detection(index), row)
+            return f"The rival “{name_of(found.alternative)}” is drawn in orange, and the candidate as a thin line."
+
+        self._controller.page_to_open = "Rival"
+        self._controller.start("Fitting the rival…", step)
+
+    def adopt(self, seen: Detection, row: int) -> Status | None:
+        index = self._steering.index_of(seen)
+
+        def step(search: Session, _: Progress) -> str:
+            search.adopt(index, row)
+            return _described("Refitted", search, index)
+
+        self._controller.require_idle()
+        start = partial(self._controller.start, "Refitting…", step, seen.key)
+        if decision := self._search.decisions[index]:
+            return Status.asking(
+                f"You {decision} #{index}. Replace it by its rival?", {"Replace it": start}, "Leave it"
+            )
+        start()
+        return None
+
+    def sample_posterior(self, seen: Detection) -> None:
+        index = self._steering.index_of(seen)
+
+        def step(search: Session, progress: Progress) -> str:
+            Steering(search).sample_posterior(index, progress)
+            return f"Sampled the posterior of #{index}."
+
+        self._controller.page_to_open = "Posterior"
+        self._controller.start("Sampling the posterior…", step)
+
+    def look_up_star(self, name: str) -> None:
+        def step(search: Session, _: Progress) -> str:
+            search.configure(star=Star.from_catalog(name))
+            _refit_all(search)
+            return f"The star is now {search.star}."
+
+        self._controller.start("Asking the catalogue…", step)
+
+    def check_pixels(self, seen: Detection, path: Path) -> None:
+        index = self._steering.index_of(seen)
+
+        def step(search: Session, _: Progress) -> str:
+            return search.check_pixels(index, lightkurve.read(path)).message
+
+        if not path.is_file():
+            raise ValueError(f"There is no file {path} on the computer where the kernel runs.")
+        self._controller.page_to_open = "Pixels"
+        self._controller.start("Checking the pixels…", step)
 
     def mask(self, start: float, end: float) -> None:
         """The times are those of the time axis."""
@@ -143,7 +230,8 @@ class Actions:
         changed |= {key for _, key in remarks_since(before, after)}
         if len(changed) == 1 or (changed and not before.detections):
             self._controller.select(min(changed, key=lambda key: position(after, key) or 0))
-        return later.steps[-1].replace("\n", "; ")
+        step = _TIME.sub(lambda time: f"JD {float(time[1]) + float(time[2]):.5f}", later.steps[-1])
+        return step.replace("\n", "; ")
 
 
 def _run(search: Session, progress: Progress) -> str:
@@ -152,8 +240,23 @@ def _run(search: Session, progress: Progress) -> str:
     return f"Found {count or 'no'} signal{'s' * (count != 1)}. {search.stop_reason}"
 
 
+def _refit_all(search: Session) -> None:
+    """For another star. They are the same signals, so they keep their decisions."""
+    for index, (candidate, decision) in enumerate(zip(search.candidates, search.decisions, strict=True)):
+        detection = search.snapshot.detection(index)
+        where = {"transit_time": candidate.transit_time} if candidate.period is None else {"factor": 1}
+        if candidate.distinct_transit_count and not detection.adopted:
+            search.refit(index, **where, fixed=detection.fixed)
+            if decision:
+                (search.accept if decision == "accepted" else search.reject)(index)
+
+
 def _described(verb: str, search: Session, index: int) -> str:
     candidate = search.candidates[index]
-    text, snapshot = f"{verb} #{index}: {candidate.verdict}, {period_text(candidate)}.", search.snapshot
+    text, snapshot = f"{verb} #{index}: {candidate.verdict}, {_period_in_words(candidate)}.", search.snapshot
     twin = snapshot.duplicated_by(snapshot.detection(index))
     return text if twin is None else f"{text} It duplicates #{twin}."
+
+
+def _period_in_words(candidate: Candidate) -> str:
+    return period_text(candidate).replace("?", " or another period")

@@ -12,7 +12,7 @@ from ..survey.batch.records import Entry
 from ..survey.batch.results import Results
 from ..survey.batch.star_file import StarFile
 from ..survey.batch.summary import FAILED, FOUND, NOTHING, PENDING, Row, ranked, rows_of, summarise
-from .background import Deferred
+from ..survey.batch.table_file import table_file
 from .inspector import Inspector, controller_of
 from .scene import Scene, Status
 from .status_bar import status_html
@@ -20,8 +20,6 @@ from .transport.bar import Bar, Control, Handler, button, field
 from .transport.frame import Frame, html
 from .wording import in_words
 
-_STARS_TABLED_AT_ONCE = 100  # a longer table is rewritten in a pause, so that clicks stay quick
-_TABLE_PAUSE = 3.0  # seconds
 _MOST_FAILURES_LISTED = 50
 
 
@@ -47,13 +45,14 @@ class BatchBrowser(Frame):
         self._results, self._entries, self._make_search = results, list(self._stars), make_search
         self._file: StarFile[Session] | None = None
         self._inspector: Inspector | None = None
-        self._table = Deferred(self._write_table, _TABLE_PAUSE)
-        self._bar, self._message, missing = Bar(), html("tls-lk-status"), html("tls-lk-missing")
+        self._table = table_file(results.folder.path)
+        self._bar, self._message, missing = Bar(), html("tls-lk-status", "tls-lk-saving"), html("tls-lk-missing")
         self._problem, self._wanted, self._refusals = "", -1, 0
         missing.value = _missing_html(rows)
         super().__init__([self._bar, self._message, missing], "tls-lk-batch")
         self._top: list[Any] = [self._pulse, self._bar, self._message, missing]
         self._open(next((at for at, rows in enumerate(self._stars.values()) if _undecided(rows)), 0))
+        self._table.listen(self._heard)
 
     @property
     def search(self) -> Session | None:
@@ -117,18 +116,15 @@ class BatchBrowser(Frame):
 
     def _save(self, file: StarFile[Session]) -> None:
         file.save()
-        self._problem, entry = "", self._entries[self._position]
-        self._stars[entry] = ranked(rows_of(summarise(file.search.snapshot), label=entry.label))
-        self._table.request()
-        if len(self._results.entries) <= _STARS_TABLED_AT_ONCE:
-            self._table.flush()
+        self._problem = ""
 
-    def _write_table(self) -> None:
-        try:
-            Results.read(self._results.folder.path).write_table()  # afresh, as a rerun may have changed the stars
-        except (OSError, ValueError) as error:
-            with CHANGE_LOCK:
-                self._problem = f"Your changes are saved, but the table's file is out of date. {in_words(error)}"
+    def _heard(self, name: str | None, snapshot: Snapshot | None) -> None:
+        """Of a star that this browser, a cell or another inspector has saved."""
+        with CHANGE_LOCK:
+            for entry in (entry for entry in self._entries if entry.name == name):
+                assert snapshot
+                self._stars[entry] = ranked(rows_of(summarise(snapshot), label=entry.label))
+            if self.comm is not None:
                 self._show()
 
     def _show(self, _: Scene | None = None) -> None:
@@ -158,6 +154,8 @@ class BatchBrowser(Frame):
             return Status("A step is still running on this star. Leaving would drop it.", is_error=True)
         if self._problem or file is None:
             return Status(self._problem, is_error=True)
+        if error := self._table.problem:
+            return Status(f"Your changes are saved, but the table's file is out of date. {in_words(error)}", True)
         if file.spare:
             text = f"The star's file was changed elsewhere and is left alone. Your changes are in {file.spare}."
             return Status(text, is_error=True)

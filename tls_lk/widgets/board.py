@@ -33,7 +33,10 @@ class Board:
         self._drawn: dict[object, object] = {}
 
     def show(self, scene: Scene) -> None:
-        offered = {kind.place.page for kind in self._kinds if kind.is_offered(scene.snapshot)} - {ALWAYS}
+        offered = {kind.place.page for kind in self._kinds if kind.is_offered(scene)} - {ALWAYS}
+        if scene.is_idle:
+            wanted, self._controller.page_to_open = self._controller.page_to_open, None
+            self._page = next((page for page in offered if page.title == wanted), self._page)
         self._page = self._page if self._page in offered else TRANSIT
         for page in sorted({ALWAYS, self._page} - {panel.place.page for panel in self._panels}):
             self._build(page, scene)
@@ -76,7 +79,8 @@ class Board:
 
     def _view(self, scene: Scene, panel: Panel) -> View:
         is_detrended = self._is_detrended and scene.state.detrending.is_active
-        return View(scene.snapshot, scene.index, self._zooms.get(panel.name), is_detrended, self._drag_masks)
+        zoom = self._zooms.get(panel.name)
+        return View(scene.snapshot, scene.index, zoom, is_detrended, self._drag_masks, scene.contest, scene.observer)
 
     def _changes(self, scene: Scene, drawn: dict[object, object]) -> Iterator[Drawing]:
         def is_new(part: object, *subject: object) -> bool:
@@ -108,5 +112,7 @@ class Board:
 
     def _tapped(self, panel: Panel, x: float, _: float) -> None:
         scene = self._controller.scene
-        if where := panel.fit_at(self._view(scene, panel), x):
+        if isinstance(panel, LightCurvePanel):
+            self._controller.perform(self._actions.try_dip, x, panel.click_reach(self._view(scene, panel)))
+        elif where := panel.fit_at(self._view(scene, panel), x):
             self._controller.perform(self._actions.try_period, scene.detection, where)

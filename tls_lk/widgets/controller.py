@@ -5,16 +5,19 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any
 
+from ..common.deferred import Deferred
 from ..common.spelling import spelling_with
 from ..engine.tasks import Progress
 from ..search.detection import Detection
+from ..session.contest import Contest
 from ..session.history import CHANGE_LOCK
 from ..session.identity import Overtaken, position
 from ..session.session import Session
 from ..session.snapshot import Snapshot
 from ..session.steering import Draft, Steering
-from .background import Deferred, Job
-from .scene import Scene, Status, token_of
+from .background import Job
+from .scene import Observer, Scene, Status, token_of
+from .still import posterior_pictures
 from .transport.bar import Handler, Request
 from .wording import form_spelling, in_words
 
@@ -38,8 +41,11 @@ class Controller:
         self.search, self.steering = search, Steering(search)
         self.parts: list[Callable[[Scene], object]] = []
         self.progress_listeners: list[Progress] = []
-        self.change_listeners: list[Callable[[], object]] = []
+        self.change_listeners: list[Callable[[], object]] = [self.steering.save_remarks]
         self._status, self._place = Status(), ""
+        self.contest: Contest | None = None
+        self.observer: Observer | None = None
+        self.page_to_open: str | None = None  # as soon as it has something to show
         self._job: Job | None = None
         self._shown: dict[str, Detection] = {}
         self._follows_job, self._is_acting, self._is_closed = True, False, False
@@ -168,7 +174,11 @@ class Controller:
         if index is not None:
             self._shown[token_of(snapshot.detections[index])] = snapshot.detections[index]
         activity = self._job.label if self._job else None
-        return Scene(snapshot, index, activity, self._status, self.steering.can_move(-1), self.steering.can_move(1))
+        is_contested = self.contest and index is not None and self.contest.detection is snapshot.detections[index]
+        moves = self.steering.can_move(-1), self.steering.can_move(1)
+        return Scene(
+            snapshot, index, activity, self._status, *moves, self.contest if is_contested else None, self.observer
+        )
 
     def _draw(self) -> Exception | None:
         failure = None
@@ -213,7 +223,7 @@ class Controller:
             return "Starting over, to keep the candidate that has just got a decision or a note…"
         after = self.search.snapshot.state
         new = [detection.key for detection in after.detections if position(before, detection.key) is None]
-        found_nothing = after.last_pass and after.detections == before.detections
+        found_nothing = after.last_pass not in (None, before.last_pass) and after.detections == before.detections
         if self._follows_job and (new or found_nothing):
             self._key = new[0] if new else None
         return _told(said)
@@ -237,4 +247,6 @@ def warm_views(snapshot: Snapshot) -> None:
     """Work out every candidate's arrays now, so that stepping between them only draws."""
     for detection in snapshot.detections:
         snapshot.close_up(detection)
+        if found := snapshot.posterior(detection):
+            posterior_pictures(found[0], snapshot.clock, found[1])
     _ = snapshot.overview

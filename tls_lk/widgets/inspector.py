@@ -2,23 +2,22 @@
 
 from html import escape
 
-import ipywidgets
-
+from ..common.deferred import Deferred
 from ..session.script import as_script
 from ..session.session import Session
 from .actions import Actions
-from .background import Deferred
 from .board import Board
-from .card import card_html
+from .card import Card
 from .controller import Controller, warm_views
 from .detection_list import DetectionList
 from .file_form import FileForm
+from .follow_up_form import FollowUpForm
 from .scene import Scene
 from .settings_form import SettingsForm
 from .status_bar import StatusBar
 from .still import still_picture
 from .toolbar import Toolbar
-from .transport.frame import Frame, box, html
+from .transport.frame import Frame, box, html, tabs
 from .wording import in_words
 
 _PICTURE_PAUSE = 2.0  # seconds without a click before the static picture is redrawn
@@ -47,18 +46,23 @@ class Inspector(Frame):
         settings = SettingsForm(controller, actions)
         detections = DetectionList(lambda key: controller.perform(controller.select, key))
         self._controller, self._panels = controller, board.widget
-        self._card, self._script = html("tls-lk-card"), html("tls-lk-script")
-        side = box("tls-lk-side", detections, self._card)
-        tabs = ipywidgets.Tab(
-            [settings.widget, files.widget, self._script], titles=["Search settings", "Save", "Python"]
+        card, follow_up, self._script = (
+            Card(controller, actions),
+            FollowUpForm(controller, actions),
+            html("tls-lk-script"),
         )
+        side = box("tls-lk-side", detections, card.widget)
+        forms = {"Search settings": settings.widget, "Follow-up": follow_up.widget, "Save": files.widget}
+        below = tabs(forms | {"Python": self._script})
         top = [box("tls-lk-row", status.heading, toolbar.history), toolbar.deciding, toolbar.steering, status.widget]
-        super().__init__([*top, board.bar, box("tls-lk-body", board.widget, side), tabs], "tls-lk-inspector")
+        super().__init__([*top, board.bar, box("tls-lk-body", board.widget, side), below], "tls-lk-inspector")
         self._pictured, self._new_picture = controller.scene.state, Deferred(self._redraw_picture, _PICTURE_PAUSE)
         # The panels go first, so that the browser draws them while the rest is on its way.
-        controller.parts += [part.show for part in (board, detections, toolbar, status, settings, files)]
+        controller.parts += [
+            part.show for part in (board, detections, toolbar, status, card, settings, follow_up, files)
+        ]
         controller.parts.append(self._show)
-        controller.progress_listeners.append(status.show_progress)
+        controller.progress_listeners.append(status.progress.report)
         if search.candidates or search.stop_reason or controller.is_search_busy:
             controller.refresh()
         else:
@@ -76,7 +80,6 @@ class Inspector(Frame):
         self._new_picture.flush()
 
     def _show(self, scene: Scene) -> None:
-        self._card.value = card_html(scene)
         self._script.value = f"<pre>{escape(as_script(scene.state.steps))}</pre>"
         if scene.state is not self._pictured and self._is_in_notebook:
             self._new_picture.request()

@@ -5,12 +5,16 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
+from astropy.coordinates import EarthLocation
+
 from ..plots.style import BLUE, GREEN, ORANGE, PURPLE, SKY, VERMILION
 from ..results.candidate import Candidate
 from ..search.detection import Detection, EngineRun
 from ..search.state import State
+from ..session.contest import Contest
 from ..session.snapshot import Snapshot
 from ..session.views import CloseUp
+from ..vetting.check import FALSE_ALARM, VARIABILITY
 
 _COLOURS = (BLUE, VERMILION, GREEN, PURPLE, ORANGE, SKY)
 _SHAPES = (("circle", "●"), ("square", "■"), ("triangle", "▲"), ("diamond", "◆"))
@@ -29,6 +33,11 @@ def look_of(index: int) -> Look:
     """Few colours can be told apart by everyone, so the marker changes when they run out."""
     round_number, colour = divmod(index, len(_COLOURS))
     return Look(_COLOURS[colour], *_SHAPES[round_number % len(_SHAPES)])
+
+
+class Observer(NamedTuple):
+    name: str
+    location: EarthLocation
 
 
 class Status(NamedTuple):
@@ -84,6 +93,13 @@ class Subject:
         return self.snapshot.close_up(self.detection)
 
     @property
+    def is_believed(self) -> bool:
+        """Whether the candidate is taken for something that orbits the star, by the search or by the person."""
+        assert self.detection
+        is_accepted = self.snapshot.decision_on(self.detection) == "accepted"
+        return is_accepted or self.candidate.verdict not in (FALSE_ALARM, VARIABILITY)
+
+    @property
     def is_masked_away(self) -> bool:
         return not self.close_up.events.observed.any()
 
@@ -94,6 +110,8 @@ class Scene(Subject):
     status: Status = field(default_factory=Status)
     can_undo: bool = False
     can_redo: bool = False
+    contest: Contest | None = None  # of the candidate on show
+    observer: Observer | None = None
 
     @property
     def is_idle(self) -> bool:

@@ -1,16 +1,13 @@
 """The inspector's heading, and the lines that report progress, results, errors and questions."""
 
-import time
 from html import escape
-
-import ipywidgets
 
 from .controller import Controller
 from .scene import Scene, Status
 from .transport.bar import Bar, Control, button
 from .transport.frame import box, html
+from .transport.progress import ProgressBar
 
-_PROGRESS_PAUSE = 0.1  # seconds between messages to the browser
 _REMINDER = "The checks can refute a planet, but cannot validate one. Keys: a accepts, r rejects, n and p step."
 
 
@@ -38,8 +35,8 @@ class Notice:
 class StatusBar(Notice):
     def __init__(self, controller: Controller) -> None:
         super().__init__(controller, "")
-        self.heading, self._bar, self._last_report = html("tls-lk-heading"), ipywidgets.FloatProgress(max=1.0), 0.0
-        self.widget.children = self._message, self._bar, self._buttons
+        self.heading, self.progress = html("tls-lk-heading"), ProgressBar()
+        self.widget.children = self._message, self.progress, self._buttons
         self.widget.add_class("tls-lk-status-row")
 
     def show(self, scene: Scene) -> None:
@@ -48,13 +45,7 @@ class StatusBar(Notice):
         self._message.value = status_html(scene.status, scene.activity) or f"<span>{_REMINDER}</span>"
         cancel = button("Cancel", "Stop this step", self._controller.handler(self._controller.cancel))
         self._buttons.show(self._answers(scene.status) + [cancel] * (not scene.is_idle))
-        self._bar.layout.display = "none" if scene.is_idle else None
-        if scene.is_idle:
-            self._bar.value = 0.0
-
-    def show_progress(self, share: float) -> None:
-        if (now := time.monotonic()) - self._last_report > _PROGRESS_PAUSE:
-            self._last_report, self._bar.value = now, share
+        self.progress.show(not scene.is_idle)
 
 
 def status_html(status: Status, activity: str | None = None) -> str:

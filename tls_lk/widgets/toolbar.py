@@ -36,7 +36,7 @@ class Toolbar:
             ("Next", "Show the candidate after (n)", 1, {"icon": "chevron-right", "key": "n ArrowRight"}),
         ):
             yield button(text, tip, on(actions.move, step), scene.neighbour_exists(step), repeats=True, **looks)
-        tip = "Mask the detections so far, and search the rest"
+        tip = "Subtract the detections so far, and search the rest"
         yield button("Find next", tip, on(actions.find_next), scene.is_idle, css="" if is_done else "mod-primary")
         if is_done:
             tip = "Nothing significant is left. Fit and vet the best peak anyway"
@@ -89,11 +89,13 @@ class Toolbar:
         self._controller.perform(lambda: self._actions.refit(self._controller.seen(request), self._typed(request)))
 
     def _add(self, request: Request) -> None:
-        self._controller.perform(lambda: self._actions.add(self._typed(request)))
+        self._controller.perform(lambda: self._actions.add(self._typed(request, may_be_single=True)))
 
-    def _typed(self, request: Request) -> dict[str, Any]:
+    def _typed(self, request: Request, may_be_single: bool = False) -> dict[str, Any]:
         period, epoch, fixed = (request.values[name].strip() for name in ("period", "transit_time", "fixed"))
-        where = {"period": _number(period, "“Period” must be a number of days, such as 3.52")}
+        where = {}
+        if period or not (epoch and may_be_single):
+            where["period"] = _number(period, "“Period” must be a number of days, such as 3.52")
         if epoch:
             where["transit_time"] = self._actions.from_axis(_number(epoch, "“Epoch” must be a number of the time axis"))
         return where | ({"fixed": fixed} if fixed else {})

@@ -1,7 +1,7 @@
 import json
 
 import pytest
-from notebook_driver import BROWSER
+from notebook_driver import BROWSER, PANEL
 
 NAME = "<img src=x onerror=alert(1)> $x$"
 NOTE = "<b>deep</b> $5 or $6"
@@ -232,3 +232,84 @@ def test_quick_fingers_lose_nothing_in_a_batch(notebook):
     dead_widget.wait_for(state="attached")
     assert not dead_widget.is_visible()
     assert notebook.cell(1).get_by_text("Batch of 2 stars").is_visible()
+
+
+CONTRAST = """element => {
+    const pixel = new OffscreenCanvas(1, 1).getContext("2d");
+    const luminance = (fillStyle) => {
+        Object.assign(pixel, { fillStyle }).fillRect(0, 0, 1, 1);
+        const [r, g, b] = [...pixel.getImageData(0, 0, 1, 1).data].map((value) => (value / 255) ** 2.2);
+        return 0.2126 * r + 0.7152 * g + 0.0722 * b + 0.05;
+    };
+    const [text, row] = [element.children[3], element].map((each) => getComputedStyle(each));
+    const ratio = luminance(text.color) / luminance(row.backgroundColor);
+    return Math.max(ratio, 1 / ratio);
+}"""
+
+
+@pytest.mark.parametrize("jupyter", ["lab"], indirect=True)
+def test_a_slow_hand_in_a_batch(notebook):
+    notebook.page.set_viewport_size({"width": 1280, "height": 1300})
+    notebook.open("%run -i star.py", BATCH, "batch.get_search(batch.to_table()[0]).accept(1)")
+    (notebook.server.notebooks / "star.py").write_text(STAR)
+    notebook.run(0, 1)
+    page, inspector = notebook.page, notebook.inspector(1, "b._inspector")
+
+    page.mouse.move(*inspector.panels.position("curve", 2020, 0))
+    page.mouse.down()
+    page.wait_for_timeout(600)
+    page.mouse.move(*inspector.panels.position("curve", 2023, 0), steps=5)
+    page.mouse.up()
+    inspector.wait_for_status("Masked the times")
+
+    inspector.field("fixed").focus()
+    inspector.field("fixed").select_option("period")
+    page.wait_for_timeout(300)
+    page.keyboard.press("r")
+    notebook.wait_for("b.search.decisions[0] == 'rejected'")
+    (stars := notebook.cell(1).locator("[name=star]")).focus()
+    stars.select_option("1")
+    notebook.wait_for("len(b.search.candidates) == 1")
+    inspector = notebook.inspector(1, "b._inspector")
+    page.keyboard.press("a")
+    notebook.wait_for("b.search.decisions == ['accepted']")
+    assert page.locator(".jp-Notebook .jp-CodeCell").count() == page.locator(".jp-Notebook .jp-Cell").count() == 3
+
+    assert "2 to decide" in stars.inner_text()
+    notebook.run(2)
+    stars.filter(has_text="1 to decide").wait_for()
+    assert notebook.value("(batch.folder / 'candidates.csv').read_text().count('accepted')") == 2
+
+    for theme in ("dark", "light"):
+        notebook.set_theme(theme)
+        page.mouse.move(0, 0)
+        assert inspector.rows.first.evaluate(CONTRAST) > 4.5, theme
+
+    page.evaluate(f"() => {PANEL}.sessionContext.restartKernel()")
+    frame = notebook.cell(1).locator(".tls-lk-batch[data-is-dead]")
+    assert "The kernel is gone" in frame.evaluate("element => getComputedStyle(element, '::before').content")
+    assert not frame.get_by_text("All changes are saved").is_visible()
+    assert inspector.field("note").evaluate("input => (input.focus(), document.activeElement !== input)")
+
+
+@pytest.mark.parametrize("jupyter", ["lab"], indirect=True)
+def test_a_reload_during_a_search_is_quiet_and_the_pages_show_why(notebook):
+    cell = "w = lc.search_transits(max_candidates=1, progress=False).interact(); w"
+    inspector = open_notebook(notebook, cell, SEARCH_UNTIL_CANCELLED)
+    inspector.press("Show rival")
+    inspector.wait_for_status("is drawn in orange")
+    assert min(inspector.panels.read("rival_fold_rival", "data.y")) < -1000
+    inspector.press("Adopt it")
+    inspector.wait_for_status("Refitted #0: eclipsing binary")
+    inspector.press("Sample posterior")
+    inspector.wait_for_status("Sampled the posterior")
+    assert inspector.element.get_by_alt_text("Corner plot").bounding_box()["width"] > 200
+
+    notebook.run(2)
+    inspector.press("Find next")
+    is_moving = "element => element.value > 0"
+    notebook.page.wait_for_function(is_moving, arg=inspector.element.locator("progress").element_handle())
+    notebook.reload()
+    inspector = notebook.inspector(1, "w")
+    inspector.press("Cancel")
+    inspector.wait_for_status("Cancelled")

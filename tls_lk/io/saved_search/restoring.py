@@ -142,6 +142,7 @@ def _detection(detection: schema.Detection, shared: _Shared) -> Detection:
         secondary=None if detection.secondary is None else _fit(detection.secondary),
         is_by_hand=detection.is_by_hand,
         fixed=detection.fixed,
+        adopted=Hypothesis(detection.adopted) if detection.adopted else None,
         difference_image=None if image is None else shared.images[image],
         source_offset=None if offset is None else _offset(offset),
         by_light_alone=None if vetting is None else Vetting(verdict=vetting.verdict, checks=_checks(vetting.checks)),

@@ -145,6 +145,7 @@ def _detection(detection: Detection, shared: _Shared) -> schema.Detection:
         secondary=None if detection.secondary is None else _fit(detection.secondary),
         is_by_hand=detection.is_by_hand,
         fixed=detection.fixed,
+        adopted=detection.adopted.value if detection.adopted else None,
         difference_image=None if image is None else shared.images[image],
         source_offset=None if offset is None else _offset(offset),
         vetting_without_pixels=(

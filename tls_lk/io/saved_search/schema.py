@@ -339,6 +339,7 @@ class Detection(Part):
     secondary: Fit | None = None  # the best dip at another phase, significant or not
     is_by_hand: bool = False
     fixed: Literal["period", "transit_time", "both"] | None = None
+    adopted: Hypothesis | None = None
     difference_image: Place | None = None
     source_offset: SourceOffset | None = None
     vetting_without_pixels: Vetting | None = None

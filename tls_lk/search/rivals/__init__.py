@@ -14,6 +14,10 @@ from .lone import lone_counts, lone_events
 from .orbit import Orbit
 from .periods import circumbinary, other_periods, partners, planets
 
+# Many of a light curve's weak dips are transits of planets not yet found, so their count overstates the odds against a
+# weak orbit. The factor, and the S/N up to which it holds, were set on real planet hosts.
+_WEAK_SIGNAL_ODDS, _WEAK_SIGNAL = 3.0, 13.0
+
 
 class Rivals(Orbit):
     def __iter__(self) -> Iterator[Rival]:
@@ -23,7 +27,8 @@ class Rivals(Orbit):
             return
         kinds = (planets, other_periods, binaries, circumbinary) if peak.is_periodic else (partners,)
         orbits = [rival for kind in kinds for rival in kind(self)]
-        yield from orbits
+        boost = np.log(_WEAK_SIGNAL_ODDS) / (1 + (peak.snr / _WEAK_SIGNAL) ** 8) if peak.is_periodic else 0.0
+        yield from (rival._replace(log_evidence=rival.log_evidence + boost) for rival in orbits)
         yield from lone_events(self, orbits, self._lone_counts, self.detectability.probability)
         yield from known_signals(self)
         if peak.is_periodic:

@@ -15,9 +15,6 @@ from .orbit import Orbit
 # Single transits in a light curve, for a dip as likely as an ordinary planet's; and the rate of such planets.
 _MOST_SINGLES, _USUAL_RATE = 0.02, 1e-3
 _SINGLES_IN_A_NIGHT = 0.5  # such data are mostly taken because a transit is due
-# Many of a light curve's weak dips are transits of planets not yet found, so their count overstates the odds against a
-# weak signal. The factor, and the S/N up to which it holds, were set on real planet hosts.
-_WEAK_SIGNAL_ODDS, _WEAK_SIGNAL = 3.0, 13.0
 _HELD_OUT_BIAS = 100.0  # a dip of noise looks rarer once it is held out of the training; set on planetless real stars
 
 
@@ -35,7 +32,6 @@ def lone_events(
         orbital = np.logaddexp.reduce([rival.log_evidence for rival in orbits if rival.start is None])
         if false_alarm > SURE_BELOW**2:
             shares += max(orbital + np.log(false_alarm / SURE_BELOW), 0.0)
-        shares -= np.log(_WEAK_SIGNAL_ODDS) / (1 + (peak.snr / _WEAK_SIGNAL) ** 8)
     for hypothesis, share in zip(counts, shares.tolist(), strict=True):
         yield Rival(
             hypothesis,

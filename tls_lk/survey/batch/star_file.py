@@ -12,11 +12,13 @@ from ...common.warning import warn
 from ...io.atomic import as_path, stamp
 from ...io.saved_search import read_snapshot, write_search
 from ...session.history import CHANGE_LOCK
+from ...session.identity import remarks_of
 from ...session.merging import merged
 from ...session.session import Session
 from ...session.snapshot import Snapshot
 from ...session.steering import Steering
 from .folder import Folder
+from .table_file import table_file
 
 AnySearch = TypeVar("AnySearch", bound=Session)
 _followers: "weakref.WeakSet[StarFile]" = weakref.WeakSet()
@@ -55,6 +57,21 @@ class StarFile(Generic[AnySearch]):
                 if self.spare is None and not self._take_in():
                     self.spare = self._folder.spare_path(self._name)
                 self._write(self.spare or self.path)
+            self._announce()
+
+    def save_remarks(self) -> None:
+        """A decision or a note is a person's work, so it does not wait for `Search.write`."""
+        if self in _followers or remarks_of(self.search.snapshot.state) == remarks_of(self._saved):
+            return
+        spare = self.spare
+        try:
+            self.save()
+        except (OSError, ValueError) as error:
+            warn(f"This is not saved in {self.path}: {error}. Write the search to another file.")
+        if problem := table_file(self._folder.path).problem:
+            warn(f"This is saved, but {self._folder.table} is out of date: {problem}")
+        if self.spare != spare:
+            warn(f"{self.path} was changed elsewhere in a way that cannot be merged. This version is in {self.spare}.")
 
     def takes(self, path: str | os.PathLike[str]) -> bool:
         """For `Search.write`: here the person asks for this version to be the star's."""
@@ -65,9 +82,14 @@ class StarFile(Generic[AnySearch]):
             aside = None if is_merged else self._folder.set_aside(self.path, self._name)
             self.spare = None
             self._write(self.path)
+        self._announce()
         if aside:
             warn(f"{self.path} had been changed elsewhere in a way that cannot be merged. That version is now {aside}.")
         return True
+
+    def _announce(self) -> None:
+        if self.spare is None:
+            table_file(self._folder.path).star_saved(self._name, self.search.snapshot)
 
     def _write(self, path: Path) -> None:
         snapshot = self.search.snapshot

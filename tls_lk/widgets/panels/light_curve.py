@@ -12,6 +12,7 @@ from .drawing import Drawing, FluxUnit, Layer, framed, make_figure, padded, rang
 from .panel import ALWAYS, Panel, Place, View
 
 _MOST_POINTS, _MOST_IN_TRANSIT, _MOST_LEFT_OUT, _MOST_IN_TREND, _MOST_POINTERS = 2000, 1600, 200, 800, 150
+_CLICK_REACH = 0.008  # of the panel's width
 
 
 class LightCurvePanel(Panel):
@@ -41,6 +42,9 @@ class LightCurvePanel(Panel):
         yield points, self._sort_points
         yield (points, view.zoom, view.drag_masks), self.draw
         yield (view.detection, view.index, view.zoom), self._draw_pointers
+
+    def click_reach(self, view: View) -> float:
+        return _CLICK_REACH * float(np.ptp(view.zoom or self._whole))
 
     def _sort_points(self, shown: View) -> Drawing:
         """Once for all zooms."""
@@ -85,7 +89,7 @@ class LightCurvePanel(Panel):
         }
         # Flares and masked points may lie off the panel: they would squash everything else.
         heights = padded(*(layer.heights(times) for layer in (flux, *transits)), below=0.16)
-        title = f"{self._name} · drag to {'mask' if view.drag_masks else 'zoom'}"
+        title = f"{self._name} · click a dip to fit it, drag to {'mask' if view.drag_masks else 'zoom'}"
         return {"data": data} | framed(self.name, title, times, heights, self._unit.label)
 
     def _draw_pointers(self, view: View) -> Drawing:

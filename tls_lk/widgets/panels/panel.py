@@ -9,8 +9,9 @@ from typing import Any, ClassVar, NamedTuple
 
 from bokeh.models import ColumnDataSource
 
+from ...session.contest import Contest
 from ...session.snapshot import Snapshot
-from ..scene import Subject
+from ..scene import Observer, Scene, Subject
 from .drawing import Drawing, Interval, numbered
 
 
@@ -22,8 +23,8 @@ class Page(NamedTuple):
 
 
 ALWAYS = Page(0, "")  # above whichever other page is open
-TRANSIT, ORBIT, TIMING, STAR = Page(1, "Transit"), Page(2, "Orbit"), Page(3, "Timing"), Page(4, "Star")
-UPPER_HEIGHT, LOWER_HEIGHT = 180, 155  # pixels; every page is as high as the two together
+TRANSIT, ORBIT, TIMING, STAR = Page(1, "Transit"), Page(3, "Orbit"), Page(4, "Timing"), Page(5, "Star")
+UPPER_HEIGHT, LOWER_HEIGHT = 180, 155  # pixels; most pages are as high as the two together
 
 
 class Place(NamedTuple):
@@ -43,6 +44,8 @@ class View(Subject):
     zoom: Interval | None
     is_detrended: bool
     drag_masks: bool
+    contest: Contest | None
+    observer: Observer | None
 
     @property
     def points(self) -> tuple[object, ...]:
@@ -75,7 +78,7 @@ class Panel:
         return None
 
     @classmethod
-    def is_offered(cls, snapshot: Snapshot) -> bool:
+    def is_offered(cls, scene: Scene) -> bool:
         """A page can be chosen only if one of its panels is."""
         return True
 

@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 from bokeh.models import FixedTicker
+from matplotlib.ticker import MaxNLocator
 
 from ...common.wording import percent_text
 from ...session.snapshot import Snapshot
@@ -23,6 +24,7 @@ class PeriodsPanel(Panel):
         axis = {"x_axis_type": "log", "x_range": (1, 100), "tools": [range_tool()]}
         self.figure = plot = make_figure(self.name, LOWER_HEIGHT, "Period [d]", "Probability [%]", **axis)
         plot.xaxis.ticker = FixedTicker(ticks=[1, 10, 100], name="allowed_ticks")
+        plot.yaxis.ticker = FixedTicker(ticks=[0, 100], name="probability_ticks")
         allowed = self.source("allowed", "x", "y", "colour")
         plot.segment("x", 0, "x", "y", source=allowed, line_color="colour", line_width=2)
         plot.scatter("x", "y", source=allowed, size=6, fill_color="colour", line_color=None)
@@ -43,7 +45,12 @@ class PeriodsPanel(Panel):
         title = f"{self.title}{', in ranges 2 % wide' * is_single} · click one to try it, drag to zoom"
         title = title if period.size > 1 else f"{self.title}: only one fits the data"
         frame = framed(self.name, title, shown, (0, 130 * probability.max()))
-        return merged([frame, {"data": data, "properties": {"allowed_ticks": {"ticks": log_ticks(*shown)}}}])
+        percents = MaxNLocator(4, steps=[1, 2, 2.5, 5, 10]).tick_values(0, 100 * probability.max())
+        ticks = {
+            "allowed_ticks": log_ticks(*shown),
+            "probability_ticks": [float(each) for each in percents if each <= 100],
+        }
+        return merged([frame, {"data": data, "properties": {name: {"ticks": at} for name, at in ticks.items()}}])
 
     def fit_at(self, view: View, x: float) -> dict[str, Any] | None:
         if view.detection is None:

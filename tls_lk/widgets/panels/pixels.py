@@ -10,10 +10,11 @@ from matplotlib.colors import to_hex
 from ...followup.difference_image import DifferenceImage
 from ...plots.style import GREEN, ORANGE
 from ...session.snapshot import Snapshot
+from ..scene import Scene
 from .drawing import Drawing, framed, make_figure, merged
 from .panel import LOWER_HEIGHT, UPPER_HEIGHT, Page, Panel, Place, View
 
-PIXELS = Page(5, "Pixels")
+PIXELS = Page(7, "Pixels")
 _SHADES = 65
 
 
@@ -32,13 +33,13 @@ class _PixelPanel(Panel):
         plot.scatter("x", "y", source=source, marker="plus", size=12, fill_color=GREEN, line_color="black")
 
     @classmethod
-    def is_offered(cls, snapshot: Snapshot) -> bool:
-        return any(detection.difference_image for detection in snapshot.detections)
+    def is_offered(cls, scene: Scene) -> bool:
+        return any(detection.difference_image for detection in scene.snapshot.detections)
 
     def draw(self, view: View) -> Drawing:
         assert view.detection
         if (image := view.detection.difference_image) is None:
-            return self.blank(f"call check_pixels({view.index}, tpf)")
+            return self.blank("give a pixel file under Follow-up")
         values, title = self._shades(image)
         row, column = np.nonzero(np.isfinite(values))
         x, y = column + image.first_column, row + image.first_row

@@ -1,49 +1,42 @@
 """What follows for the planet, and when it transits next."""
 
-from collections.abc import Iterable
-from html import escape
-from typing import Any
+from collections.abc import Callable, Iterator
 
 import astropy.units as u
+from astropy.table import QTable, Row
 from astropy.time import Time
-from bokeh.models.widgets.markups import Div
 
 from ...common.wording import percent_text
 from ...data.clock import has_calendar
 from ...physics.star import is_known
-from ...session.snapshot import Snapshot
 from ..card import derived_rows
 from .drawing import Drawing
-from .panel import LOWER_HEIGHT, UPPER_HEIGHT, Page, Panel, Place, View
+from .panel import Page, Place, View
+from .text import TextPanel
 
-PLANET = Page(6, "Planet")
+PLANET = Page(8, "Planet")
 _MOST_TRANSITS = 10
 _SINGLE_TRANSIT_LOOKOUT = 60 * u.day
-_STYLE = """
-:host { font: 12px/1.5 var(--jp-ui-font-family, sans-serif); overflow: auto; }
-table { border-collapse: collapse; margin: 4px 0; }
-td, th { padding: 0 12px 0 0; text-align: left; vertical-align: top; }
-th, p { font-weight: normal; opacity: 0.7; }
-"""
+_OBSERVING_SEASON = 365 * u.day
 
 
-class _TextPanel(Panel):
-    def __init__(self, snapshot: Snapshot) -> None:
-        super().__init__(snapshot)
-        size: dict[str, Any] = {"height": UPPER_HEIGHT + LOWER_HEIGHT - 10, "sizing_mode": "stretch_width"}
-        self.figure = Div(name=self.name, disable_math=True, stylesheets=[_STYLE], **size)
+class _PlanetPanel(TextPanel):
+    def layers(self, view: View) -> Iterator[tuple[object, Callable[[View], Drawing]]]:
+        is_doubted = view.detection is not None and not view.is_believed
+        subject = (
+            view.points,
+            view.index,
+            tuple(map(id, view.state.posteriors)),
+            view.observer and view.observer.name,
+            is_doubted,
+        )
+        yield subject, self._doubted if is_doubted else self._draw_or_blank
 
-    def blank(self, reason: str = "") -> Drawing:
-        return self._written([], reason)
-
-    def _written(self, rows: Iterable[Iterable[str]], remark: str, headings: Iterable[str] = ()) -> Drawing:
-        head = "".join(f"<th>{escape(text)}</th>" for text in headings)
-        body = "".join(f"<tr>{''.join(f'<td>{escape(text)}</td>' for text in row)}</tr>" for row in rows)
-        text = f"<b>{self.title}</b><table><tr>{head}</tr>{body}</table><p>{escape(remark)}</p>"
-        return {"properties": {self.name: {"text": text}}}
+    def _doubted(self, view: View) -> Drawing:
+        return self.blank(f"The verdict is “{view.candidate.verdict}”. If you take it for a planet, accept it.")
 
 
-class NextTransitsPanel(_TextPanel):
+class NextTransitsPanel(_PlanetPanel):
     name, title, place = "next_transits", "Next transits", Place(PLANET, 0, 0)
 
     def draw(self, view: View) -> Drawing:
@@ -53,32 +46,52 @@ class NextTransitsPanel(_TextPanel):
             start = max(start, Time(Time.now().jd, format="jd", scale=clock.scale))
         reach = _SINGLE_TRANSIT_LOOKOUT if candidate.period is None else _MOST_TRANSITS * candidate.period
         try:
+            if view.observer:
+                return self._visible(view, start, start + max(reach, _OBSERVING_SEASON))
             table = candidate.predict(start, start + reach)
-        except ValueError as error:
+        except (ValueError, ImportError) as error:
             return self.blank(str(error))
-        is_likely = table["probability"] >= table["probability"].max(initial=0) / 10
         rows = [
             (
                 row["time"].strftime("%Y-%m-%d %H:%M") if is_dated else "",
                 f"{clock.days(row['time']).item() + clock.axis[0]:.4f}",
-                _span_text(row["time_error"]),
-                "" if row["probability"] == 1 else percent_text(row["probability"]),
+                *_doubts(row),
             )
-            for row in table[is_likely][:_MOST_TRANSITS]
+            for row in _likely(table)
         ]
         chance = "Chance" * any(row[-1] for row in rows)
-        remark = "Middles, on the light curve's clock. predict(start, end, observer=) gives UTC and what can be seen."
+        remark = "These are the middles, on the light curve's clock. Choose an observatory under Follow-up."
+        if not is_dated:
+            remark = "The zero of these times is unknown, so these transits follow the data. They are not from today."
         return self._written(rows, remark, (f"Date ({clock.scale.upper()})" * is_dated, clock.axis_name, "±", chance))
 
+    def _visible(self, view: View, start: Time, end: Time) -> Drawing:
+        assert view.observer
+        rows = [
+            (row["utc"].strftime("%Y-%m-%d %H:%M"), f"{row['altitude'].value:.0f}°", *_doubts(row))
+            for row in _likely(view.candidate.predict(start, end, observer=view.observer.location))
+        ]
+        remark = f"{'These' if rows else 'No'} middles before {end.strftime('%Y-%m-%d')} lie above 30° at night"
+        headings = ("Date (UTC)", "Altitude", "±", "Chance" * any(row[-1] for row in rows))
+        return self._written(rows, f"{remark}, seen from {view.observer.name}.", headings)
 
-class NumbersPanel(_TextPanel):
+
+class NumbersPanel(_PlanetPanel):
     name, title, place = "numbers", "The planet", Place(PLANET, 0, 1)
 
     def draw(self, view: View) -> Drawing:
         remark = "This takes a circular orbit, no other star's light, no albedo and even heat."
         if not is_known(view.snapshot.star):
-            remark += " For the radius and the orbit, give the star under Search settings and refit."
+            remark += " For the radius and the orbit, give the star under Search settings or Follow-up."
         return self._written(derived_rows(view.candidate), remark)
+
+
+def _likely(table: QTable) -> QTable:
+    return table[table["probability"] >= table["probability"].max(initial=0) / 10][:_MOST_TRANSITS]
+
+
+def _doubts(row: Row) -> tuple[str, str]:
+    return _span_text(row["time_error"]), "" if row["probability"] == 1 else percent_text(row["probability"])
 
 
 def _span_text(span: u.Quantity) -> str:

@@ -1,15 +1,19 @@
-"""What was taken out of the light curve as the star's own signal."""
+"""What was taken out of the light curve as the star's own signal, and as the instrument's."""
 
 from collections.abc import Callable, Iterator
 
 import numpy as np
 
+from ...common.wording import depth_text
+from ...engine.arrays import Floats
 from ...plots.style import ORANGE, PURPLE, VERMILION
 from ...session.snapshot import Snapshot
+from ..scene import Scene
 from ..transport.theme import INK, MUTED
 from .drawing import Drawing, FluxUnit, Layer, framed, make_figure, padded, range_tool
-from .panel import LOWER_HEIGHT, STAR, UPPER_HEIGHT, Panel, Place, View
+from .panel import LOWER_HEIGHT, STAR, UPPER_HEIGHT, Page, Panel, Place, View
 
+INSTRUMENT = Page(6, "Instrument")
 _MOST_IN_LINE, _MOST_POINTS, _MOST_MARKED = 2000, 2000, 300
 
 
@@ -79,3 +83,42 @@ class KeptPanel(_StarPanel):
         title = " · ".join([self.title, *(f"{name}: {count}" for name, count in counts.items() if count)])
         heights = padded(*(layer.heights(times) for layer in layers.values()))
         return {"data": data} | framed(self.name, title, times, heights, unit.label)
+
+
+class _InstrumentPanel(_StarPanel):
+    def __init__(self, snapshot: Snapshot, height: int, colour: str) -> None:
+        super().__init__(snapshot, height)
+        dots = {"size": 2.5, "fill_color": colour, "fill_alpha": 0.7, "line_color": None}
+        self.figure.scatter("x", "y", source=self.source(f"{self.name}_points", "x", "y"), **dots)
+
+    @classmethod
+    def is_offered(cls, scene: Scene) -> bool:
+        return bool(scene.snapshot.overview.instrument.any())
+
+    def _scattered(self, view: View, flux: Floats, title: str) -> Drawing:
+        points, times, unit = view.snapshot.overview, view.zoom or self._whole, FluxUnit.suiting(np.ptp(flux) / 2)
+        kept = ~(points.masked | points.flares | points.glitches)
+        layer = Layer(points.time[kept] + self._zero, unit.of(flux[kept])).thinned(times, _MOST_POINTS)
+        frame = framed(self.name, f"{title} · drag to zoom", times, padded(layer.heights(times)), unit.label)
+        return {"data": {f"{self.name}_points": layer._asdict()}} | frame
+
+
+class RawPanel(_InstrumentPanel):
+    name, title, place = "raw", "The flux as you gave it", Place(INSTRUMENT, 0, columns=2)
+
+    def __init__(self, snapshot: Snapshot) -> None:
+        super().__init__(snapshot, LOWER_HEIGHT, MUTED)
+
+    def draw(self, view: View) -> Drawing:
+        return self._scattered(view, view.snapshot.observations.photometry.flux, self.title)
+
+
+class InstrumentPanel(_InstrumentPanel):
+    name, title, place = "instrument", "Removed as the instrument", Place(INSTRUMENT, 1, columns=2)
+
+    def __init__(self, snapshot: Snapshot) -> None:
+        super().__init__(snapshot, UPPER_HEIGHT, PURPLE)
+
+    def draw(self, view: View) -> Drawing:
+        parts = ", ".join(f"{name} {depth_text(rms)}" for name, rms in view.snapshot.instrument.items())
+        return self._scattered(view, 1 + view.snapshot.overview.instrument, f"Removed: {parts} rms")

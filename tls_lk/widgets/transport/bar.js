@@ -1,5 +1,7 @@
 // The browser's half of bar.py. All text goes in as text, never as markup. frame.js presses the buttons.
 
+const SILENCE_MS = 2000;
+
 const make = (tag, properties = {}) => Object.assign(document.createElement(tag), properties);
 const valueOf = (input) => (input.type === "checkbox" ? input.checked : input.value);
 
@@ -16,9 +18,14 @@ class BarView {
   }
 
   answer = () => {
-    const id = this.#model.get("answered");
-    this.#waiting.get(id)?.();
-    this.#waiting.delete(id);
+    // The kernel answers in order, and two answers may reach the page as one.
+    const last = this.#model.get("answered");
+    for (const [id, resolve] of this.#waiting.has(last) ? this.#waiting : []) {
+      resolve();
+      this.#waiting.delete(id);
+      if (id === last) break;
+    }
+    this.#element.toggleAttribute("data-unanswered", false);
   };
 
   // Elements are reused and never truly disabled: either would drop the focus, and the keys would go to the notebook.
@@ -116,6 +123,7 @@ class BarView {
     const values = Object.fromEntries(fields.map(([key, part]) => [key, valueOf(part.input)]));
     const id = Math.random().toString(36).slice(2);
     this.#model.send({ name, subject, values, id });
+    setTimeout(() => this.#waiting.has(id) && this.#element.toggleAttribute("data-unanswered", true), SILENCE_MS);
     return new Promise((resolve) => this.#waiting.set(id, () => resolve(true)));
   }
 }

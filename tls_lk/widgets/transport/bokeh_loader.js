@@ -6,9 +6,9 @@ const PATIENCE_MS = 5000;
 
 const delay = (ms) => new Promise((resolve) => setTimeout(resolve, ms));
 
-async function evaluateBokeh(bytes) {
+async function evaluateBokeh(script) {
   // The bundles attach themselves to `this`.
-  const parts = ["export default function () {\n", bytes, "\n}"];
+  const parts = ["export default function () {\n", script, "\n}"];
   const url = URL.createObjectURL(new Blob(parts, { type: "text/javascript" }));
   try {
     const scope = {};
@@ -20,19 +20,21 @@ async function evaluateBokeh(bytes) {
     // Likewise it has the page's styles recomputed for each label, to size fonts given in em. Ours are in px.
     const { PlotView } = scope.Bokeh.require("models/plots/plot_canvas");
     Object.defineProperty(PlotView.prototype, "base_font_size", { get: () => 13 });
+    // A pointer that rests for 0.3 s would make a long press, after which no drag begins. People aim for longer.
+    scope.Bokeh.require("core/ui_gestures").UIGestures.press_threshold = 1e9;
     return scope.Bokeh;
   } finally {
     URL.revokeObjectURL(url);
   }
 }
 
-async function loadBokeh(key, fetchBytes) {
+async function loadBokeh(key, fetchScript) {
   if (libraries.has(key)) {
     // Another view has asked already, but it may be cleared before its answer comes.
     const patience = delay(PATIENCE_MS);
     const Bokeh = await Promise.race([libraries.get(key).catch(() => null), patience]);
     if (Bokeh) return Bokeh;
   }
-  libraries.set(key, fetchBytes().then(evaluateBokeh));
+  libraries.set(key, fetchScript().then(evaluateBokeh));
   return libraries.get(key);
 }

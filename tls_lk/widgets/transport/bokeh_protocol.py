@@ -25,9 +25,9 @@ class Change(NamedTuple):
     value: Any
 
 
-def read_library() -> bytes:
+def read_library() -> str:
     """The parts of the installed BokehJS that draw plots and text, as one script."""
-    return b"\n;".join((settings.bokehjs_path() / "js" / f"{name}.min.js").read_bytes() for name in _BUNDLES)
+    return "\n;".join((settings.bokehjs_path() / "js" / f"{name}.min.js").read_text("utf-8") for name in _BUNDLES)
 
 
 def plain_text(text: str) -> str:

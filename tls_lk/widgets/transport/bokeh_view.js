@@ -7,7 +7,9 @@ const THEME_POLL_MS = 300;
 const PAINT_DUE_MS = 250;
 
 const nextFrame = () => new Promise(requestAnimationFrame);
-const ownBuffer = (view) => view.buffer.slice(view.byteOffset, view.byteOffset + view.byteLength);
+// Jupyter and Colab hand over views, and VS Code may hand over whole buffers.
+const ownBuffer = (part) =>
+  ArrayBuffer.isView(part) ? part.buffer.slice(part.byteOffset, part.byteOffset + part.byteLength) : part;
 
 class PanelsView {
   #id = Math.random().toString(36).slice(2);
@@ -66,7 +68,7 @@ class PanelsView {
       // Patches from before the document are already part of it.
       if (this.#hasDocument) this.#enqueue(() => this.#patch(message, buffers));
     } else if (message.view === this.#id && message.kind === "library") {
-      this.#library.resolve(buffers[0]);
+      this.#library.resolve(message.script);
     } else if (message.view === this.#id && message.kind === "document") {
       this.#hasDocument = true;
       this.#enqueue(() => this.#build(message));

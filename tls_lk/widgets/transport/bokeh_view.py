@@ -188,7 +188,8 @@ class BokehPanels(anywidget.AnyWidget):
         if kind == "document":
             self._send_document(message["view"])
         elif kind == "library":
-            self.send({"kind": "library", "view": message["view"]}, [read_library()])
+            # As text: VS Code turns a buffer into a list of numbers on its way to the page.
+            self.send({"kind": "library", "view": message["view"], "script": read_library()})
         elif self._is_current(message) and (kind != "range" or self._adopt_zoom(message)):
             for callback in self._callbacks[kind, message["figure"]]:
                 callback(*map(float, message["values"]))

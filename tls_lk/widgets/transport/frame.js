@@ -40,9 +40,10 @@ function takeKeysAndClicks(el, signal) {
   const onKey = (event) => {
     const frame = frameAround(event.target);
     const isOurs = !(event.ctrlKey || event.metaKey || event.altKey) && event.key !== "Escape" && event.key !== "Tab";
-    if (!frame || !isOurs || event.target.matches("input:read-write, select")) return;
+    if (!frame || !isOurs || event.target.matches("input:read-write")) return;
     if (event.key === "Enter" && event.shiftKey) return;
     event.stopPropagation(); // a slip of the finger must not cut or delete the cell
+    if (event.target.matches("select") && event.key.length > 1) return; // the arrows and Enter are the menu's
     const key = event.key.length > 1 ? event.key : event.key[event.shiftKey ? "toUpperCase" : "toLowerCase"]();
     if (!frame.querySelector(`button[data-key~="${CSS.escape(key)}"]`)) return;
     event.preventDefault();
@@ -66,6 +67,14 @@ function takeKeysAndClicks(el, signal) {
   }
 }
 
+// Jupyter says when a kernel has ended. Elsewhere bar.js notices only that no answer comes.
+function markIfDead(el) {
+  const frame = el.closest(".tls-lk-frame");
+  if (!frame?.matches(".jupyter-widgets-disconnected") || frame !== outermostFrame(el)) return;
+  frame.dataset.isDead = "";
+  for (const child of frame.children) child.inert = true;
+}
+
 export default {
   render({ model, el }) {
     const removal = new AbortController();
@@ -78,8 +87,11 @@ export default {
     takeKeysAndClicks(el, removal.signal);
     model.on("msg:custom", goLive);
     model.send({});
+    const watchKernel = () => setTimeout(markIfDead, 0, el);
+    model.on("comm_live_update", watchKernel);
     return () => {
       removal.abort();
+      model.off("comm_live_update", watchKernel);
       model.off("msg:custom", goLive);
     };
   },

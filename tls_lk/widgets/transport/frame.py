@@ -7,7 +7,7 @@ the picture hides the widget until the kernel has answered, and a style in the l
 
 import base64
 import sys
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from html import escape
 from pathlib import Path
 from typing import Any
@@ -20,6 +20,7 @@ from IPython.display import display, update_display
 _HIDE_DEAD_WIDGET = (
     ".jp-OutputArea-child:has(.tls-lk-picture) + .jp-OutputArea-child:not(:has(.tls-lk-live)) {display: none}"
 )
+_WIDGET_VIEW = "application/vnd.jupyter.widget-view+json"
 # Keeps MathJax from reading a user's dollar signs as TeX.
 _NO_MATH = ("tex2jax_ignore", "mathjax_ignore")
 
@@ -65,7 +66,10 @@ class Frame(ipywidgets.VBox):
         self._is_in_notebook = hasattr(get_ipython(), "kernel")
         display(self._picture_bundle(), raw=True, display_id=self._pulse.picture_class)
         # Where widgets are not shown the picture has said it all, so the fall-back text is empty.
-        display({**self._repr_mimebundle_(), "text/plain": ""}, raw=True)
+        # ipywidgets 7 has no bundle to ask for, and anywidget's also tells Colab to load custom widgets.
+        bundle, metadata = self._pulse._repr_mimebundle_() or ({}, {})
+        view = bundle[_WIDGET_VIEW] | {"model_id": self.model_id}
+        display({_WIDGET_VIEW: view, "text/plain": ""}, metadata=metadata, raw=True)
 
     def _picture_bundle(self) -> dict[str, str]:
         bundle = {"text/plain": repr(self)}
@@ -84,8 +88,15 @@ class Frame(ipywidgets.VBox):
         return bundle
 
 
-def html(css_class: str) -> ipywidgets.HTML:
-    return ipywidgets.HTML(_dom_classes=[css_class, *_NO_MATH])
+def html(*css_classes: str) -> ipywidgets.HTML:
+    return ipywidgets.HTML(_dom_classes=[*css_classes, *_NO_MATH])
+
+
+def tabs(pages: Mapping[str, ipywidgets.Widget]) -> ipywidgets.Tab:
+    tab = ipywidgets.Tab(list(pages.values()))
+    for place, title in enumerate(pages):
+        tab.set_title(place, title)
+    return tab
 
 
 def box(css_class: str, *children: ipywidgets.Widget) -> ipywidgets.Box:

@@ -31,13 +31,22 @@ def test_every_kind_of_candidate_gets_a_whole_page(search):
     for index, candidate in enumerate(search.candidates):
         figure = summary_figure(search.snapshot, index)
         words = " ".join(text.get_text() for text in figure.texts)
-        for wanted in (CAVEAT, r"$\bad{ $", candidate.verdict, "R⊕", *(c.message for c in candidate.checks)):
+        checks = [check.name if check.passed else check.message for check in candidate.checks]
+        assert words.count("long") >= 200 * (index == 0), "the whole note"
+        for wanted in (CAVEAT, r"$\bad{ $", candidate.verdict, "R⊕", *checks):
             assert wanted in words
         assert words.count("FAIL") == sum(not check.passed for check in candidate.checks)
         figure.draw_without_rendering()
         for text in figure.texts:
             box = text.get_window_extent()
             assert figure.bbox.contains(*box.min) & figure.bbox.contains(*box.max), text
+
+
+def test_the_page_says_where_and_how_bright_the_star_is():
+    lc = tls_lk.simulate(span=20)
+    lc.meta.update(RA_OBJ=330.1, DEC_OBJ=-40.2, TESSMAG=10.31)
+    texts = [text.get_text() for text in summary_figure(lc.search_transits().snapshot, 0).texts]
+    assert "RA 330.10000°, Dec -40.20000°. TESS magnitude 10.31." in texts
 
 
 def test_the_panels_show_the_planet(search):

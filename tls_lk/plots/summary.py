@@ -1,4 +1,4 @@
-"""One page on a candidate: its pictures, its numbers and every check."""
+"""One page on a candidate: its pictures, its numbers and the reasons for its verdict."""
 
 import textwrap
 from collections.abc import Iterator, Mapping
@@ -88,7 +88,7 @@ def _draw_page(figure: Figure, snapshot: Snapshot, index: int) -> Figure:
         depths.set_xlabel("")
         depths.tick_params(labelbottom=False)
         panels.draw_times(axes(6.97, 0.48, right=4.3), snapshot.times(detection), clock, time_axis)
-    panels.draw_residuals(axes(7.85, 0.6, right=4.3), close_up.fold)
+    panels.draw_residuals(axes(7.98, 0.52, right=4.3), close_up.fold)
     for ax in figure.axes:
         panels.finish(ax)
 

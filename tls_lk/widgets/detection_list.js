@@ -5,7 +5,8 @@ const MARKS = { accepted: "✓", rejected: "✗" };
 function fill(button, { isChosen, colour, cells, decision, note }) {
   const texts = [...cells, note ? "✎" : "", MARKS[decision] ?? ""];
   button.replaceChildren(...texts.map((textContent) => Object.assign(document.createElement("span"), { textContent })));
-  button.firstChild.style.color = colour ?? "";
+  // The candidates' colours are too close to the chosen row's blue, so there they lean towards the text's.
+  button.firstChild.style.color = colour && isChosen ? `color-mix(in srgb, ${colour} 50%, var(--ink))` : (colour ?? "");
   button.className = decision ? `tls-lk-${decision}` : "";
   button.title = [cells.at(-1), decision, note].filter(Boolean).join("; ");
   button.ariaPressed = isChosen;

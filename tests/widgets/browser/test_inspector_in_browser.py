@@ -241,9 +241,9 @@ CONTRAST = """element => {
         const [r, g, b] = [...pixel.getImageData(0, 0, 1, 1).data].map((value) => (value / 255) ** 2.2);
         return 0.2126 * r + 0.7152 * g + 0.0722 * b + 0.05;
     };
-    const [text, row] = [element.children[3], element].map((each) => getComputedStyle(each));
-    const ratio = luminance(text.color) / luminance(row.backgroundColor);
-    return Math.max(ratio, 1 / ratio);
+    const row = luminance(getComputedStyle(element).backgroundColor);
+    const ratios = [...element.children].map((cell) => luminance(getComputedStyle(cell).color) / row);
+    return Math.min(...ratios.map((ratio) => Math.max(ratio, 1 / ratio)));
 }"""
 
 

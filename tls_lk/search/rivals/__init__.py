@@ -6,6 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from ...inference.comparison import Hypothesis, Rival
+from ...periodogram.false_alarm import SIGNIFICANT_BELOW
 from ...results.scoring import Detectability
 from .binaries import binaries
 from .false_alarm import detectability
@@ -32,7 +33,9 @@ class Rivals(Orbit):
         yield from lone_events(self, orbits, self._lone_counts, self.detectability.probability)
         yield from known_signals(self)
         if peak.is_periodic:
-            yield from star_and_instrument(self, self.detectability.probability)
+            boost *= self.detectability.probability < SIGNIFICANT_BELOW  # then it is the star's or an orbit's
+            for rival in star_and_instrument(self, self.detectability.probability):
+                yield rival._replace(log_evidence=rival.log_evidence + boost)
 
     @cached_property
     def detectability(self) -> Detectability:

@@ -73,6 +73,13 @@ def test_nights_sharpen_an_ephemeris_without_bending_it():
     assert np.abs(times["o_minus_c"] / times["time_error"]).max() < 3.5
 
 
+def test_a_transit_that_is_deeper_from_the_ground_is_no_false_alarm():
+    diluted = simulate(Planet(3.5, 0.12, transit_time=0.11, dilution=0.5), time=sector(minutes=10), noise=1e-3)
+    diluted.meta["MISSION"] = "TESS"
+    curves = lk.LightCurveCollection([diluted, night(0.11, 3.5 * 40)])
+    assert tls_lk.Search(curves, maximum_period=4, minimum_period=3).find_next().verdict == "planet candidate"
+
+
 def test_reordered_rows_give_the_same_algebra():
     rng = np.random.default_rng(0)
     order, values, weight, column = (

@@ -15,12 +15,14 @@ _CROWDING_ERROR = 0.1  # of the depth: how good the pipelines' corrections are
 
 def judge(evidence: Evidence) -> Outcome | None:
     events, time = evidence.events, evidence.observations.photometry.time
-    sector = _sectors(evidence.observations)[np.minimum(np.searchsorted(time, events.centre), time.size - 1)]
-    names = np.unique(sector[events.observed])
+    rows = np.minimum(np.searchsorted(time, events.centre), time.size - 1)
+    # A night has its own band and a far smaller aperture, in which a planet is rightly deeper.
+    sector, counts = _sectors(evidence.observations)[rows], events.observed & (evidence.observations.night[rows] < 0)
+    names = np.unique(sector[counts])
     if names.size < 2:
         return None
-    depths, errors = np.array([events.mean_depth(events.observed & (sector == name)) for name in names]).T
-    depth = evidence.fit.depth
+    depths, errors = np.array([events.mean_depth(counts & (sector == name)) for name in names]).T
+    depth = events.mean_depth(counts)[0]
     variance = (errors * evidence.red_noise_beta) ** 2 + (_CROWDING_ERROR * depth) ** 2
     scatter = np.sqrt(np.sum((depths - depth) ** 2 / variance) / (names.size - 1))
     passed = scatter < _MOST_SECTOR_SCATTER

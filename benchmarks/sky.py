@@ -58,7 +58,7 @@ def tally(cases, detections):
         elif kind == "binary":
             is_named = any(row[0] == BINARY and is_at(row[1], truth[0]["period"], (0.5, 1, 2)) for row in rows)
             counts["binaries called binaries"].append(not planets and (is_named or "no-eclipse" in case.entry["tags"]))
-        else:
+        elif all("period" in known for known in truth):
             reachable = [known["period"] for known in truth if known.get("reachable")]
             counts["known found"] += [any(is_at(period, known) for period in planets) for known in reachable]
             counts["hosts with an extra"].append(any(not any(is_at(p, k["period"]) for k in truth) for p in planets))

@@ -19,6 +19,7 @@ _DEEPEST_WAVE = 0.02  # beyond which pointed minima that keep a strict period gr
 _NOISE_LINES = 0.98  # the share of the lines under a peak such as noise always has, that only its selection has raised
 _UNSTEADY_FEATURES = 1e-3  # the rate of those that keep step with no wave, and no strict time
 _NARROWEST_FEATURE = 0.005  # of the period, below which they grow rare
+_SLOWEST_FEATURE = 4.0  # days, above which they do too
 _AT_MULTIPLES, _MOST_CYCLES, _SLIP = 0.12, 8, 0.1  # the rate of those in every so many cycles, and how they keep step
 
 
@@ -68,6 +69,7 @@ def star_and_instrument(orbit: Orbit, false_alarm: float) -> Iterator[Rival]:
     rate, amplitude = log_rate_of_features(peak.plain, peak.fit), float(np.ptp(peak.plain.brightness))
     if peak.ephemeris.ttvs:
         unlike = (peak.fit.depth / (amplitude + 1e-9)) ** 4 + (_NARROWEST_FEATURE * period / peak.width) ** 4
+        unlike += (period / _SLOWEST_FEATURE) ** 4
         rate = np.logaddexp(rate, np.log(_UNSTEADY_FEATURES / (1 + unlike)))
     rate = np.logaddexp(rate - np.log1p((peak.fit.depth / _DEEPEST_WAVE / 2) ** 4), _log_rate_at_multiples(orbit))
     features = orbit.evidence - peak.repeats.log_jitter_prior + max(orbit.second_eclipse[0], 0.0) + rate

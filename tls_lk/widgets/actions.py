@@ -24,7 +24,7 @@ from .aiming import dip_at, owns
 from .controller import Controller
 from .scene import Status
 
-_TIME = re.compile(r"Time\(([^,]+), ([^,]+), [^)]*\)")  # as a script spells one
+_TIME = re.compile(r"Time\((\d+\.\d+), (-?\d[.\d]*(?:e-\d+)?), format='jd', [^)]*\)")  # as a script spells one
 
 
 class Actions:

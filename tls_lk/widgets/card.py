@@ -53,7 +53,7 @@ class Card:
         if rows:
             text, tip = "Next rival" if scene.contest else "Show rival", "Draw it over the same data"
             yield button(text, tip, on(actions.show_rival, rows[0]), scene.is_idle)
-        if not scene.contest and scene.is_believed:
+        if scene.is_believed:
             tip = "Sample the posterior in the background, for numbers to publish"
             yield button("Sample posterior", tip, on(actions.sample_posterior), scene.is_idle)
 

@@ -68,6 +68,7 @@ class StarFile(Generic[AnySearch]):
             self.save()
         except (OSError, ValueError) as error:
             warn(f"This is not saved in {self.path}: {error}. Write the search to another file.")
+            return
         if problem := table_file(self._folder.path).problem:
             warn(f"This is saved, but {self._folder.table} is out of date: {problem}")
         if self.spare != spare:

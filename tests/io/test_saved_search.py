@@ -98,6 +98,7 @@ def full(followed_up_file):
     allowed = type(planet.candidate._allowed)(*np.arange(1.0, 9.0).reshape(4, 2))
     candidate = replace(planet.candidate, _alternatives=alternatives, _allowed=allowed, limb_darkening=(0.4, 0.2))
     planet = replace(planet, candidate=candidate, subtracted=(dip,), is_by_hand=True, fixed="period")
+    planet = replace(planet, adopted=Hypothesis.PLANET)
     cleaning = Cleaning(detrending, binary.masked[:1], (dip,), False, False, binary.masked[1:], True, (1.7,))
     binary = replace(binary, source=replace(binary.source, settings=settings, cleaning=cleaning))
     (check,) = old.state.pixel_checks

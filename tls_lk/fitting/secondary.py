@@ -36,6 +36,6 @@ def best_other_phase(residual: Series, fit: Fit) -> Ephemeris | None:
     signal, weight = boxes.sums(centres, width)
     if not weight.any():
         return None
-    height = np.maximum(fit.shape.sign * signal, 0.0) ** 2 / (weight + 1e-300)
+    height = np.maximum(fit.shape.sign * signal, 0.0) ** 2 / np.where(weight > 0, weight, np.inf)
     score = np.where(weight > 0, height / 2 + np.log(phase_prior(centres / period, step / period)), -np.inf)
     return fit.ephemeris._replace(epoch=epoch + float(centres[score.argmax()]))

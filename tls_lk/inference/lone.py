@@ -9,6 +9,7 @@ from ..signals.glitches import recoveries, smooth_dips, steps
 from .likelihood import Likelihood
 
 _KNOTS = np.concatenate([-np.geomspace(12, 2, 5), np.linspace(-1.5, 1.5, 37), np.geomspace(2, 12, 5)])  # in durations
+_FLARE_DELAY = 0.6  # durations after a drop would begin
 _LEAST_SEEN = 0.4  # of a dip, for its duration to mean anything
 
 
@@ -17,6 +18,7 @@ class Glitch(Enum):
     RECOVERY = auto()
     DECLINE = auto()  # a recovery backwards
     STEP = auto()
+    FLARE = auto()  # whose rise passes for the end of a dip
     LOPSIDED = auto()
     ROUND = auto()  # as a partial eclipse can be too
 
@@ -39,6 +41,7 @@ def fit_glitches(likelihood: Likelihood, centre: float, width: float) -> dict[Gl
     shapes = {
         Glitch.RECOVERY: recoveries(knots),
         Glitch.DECLINE: recoveries(-knots),
+        Glitch.FLARE: -recoveries(knots - _FLARE_DELAY),
         Glitch.STEP: steps(knots) * taper,
         Glitch.LOPSIDED: smooth_dips(knots, are_even=False),
         Glitch.ROUND: smooth_dips(knots, are_even=True),

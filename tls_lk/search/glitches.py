@@ -63,7 +63,8 @@ def glitch_counts(
     return {
         Hypothesis.SPIKE: (found.get(Kind.SPIKE, 0) + _PRIOR_SPIKES) * thinning * likelihood(Glitch.SPIKE),
         Hypothesis.DROP: drops
-        * (likelihood(Glitch.RECOVERY, Glitch.STEP) + _DECLINES_PER_RECOVERY * likelihood(Glitch.DECLINE)),
+        * (likelihood(Glitch.RECOVERY, Glitch.STEP) + _DECLINES_PER_RECOVERY * likelihood(Glitch.DECLINE))
+        + found.get(Kind.FLARE, 0) * thinning * likelihood(Glitch.FLARE),
         Hypothesis.RAMP: ramps
         * likelihood(Glitch.RECOVERY, Glitch.DECLINE, Glitch.STEP, Glitch.LOPSIDED, Glitch.ROUND),
         Hypothesis.LONE_DIPS: dips * max(smooth, _TRANSIT_LIKE / (1 + (strength / _TELLING_SHAPE) ** 6)),

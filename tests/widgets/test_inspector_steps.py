@@ -7,7 +7,7 @@ import pytest
 from astropy.table import Table
 from astropy.time import Time
 from inspector_user import User
-from ipywidgets.widgets.widget import _instances
+from ipywidgets import Widget
 from lightkurve import LightCurve
 
 import tls_lk
@@ -253,12 +253,12 @@ def test_the_change_hook_hears_of_every_step_and_its_errors_are_shown(user):
 
 
 def test_closing_stops_the_search_and_releases_everything(two_planets, gate):
-    before = set(_instances)
+    before = set(Widget.widgets)
     user = User(two_planets.interact_tls())
     user.inspector.close()
     gate.set()
     assert not user.wait().search.candidates
-    assert set(_instances) <= before
+    assert set(Widget.widgets) <= before
     search = weakref.ref(user.search)
     del user
     gc.collect()

@@ -177,11 +177,13 @@ class Session:
         return self.snapshot.variability
 
     @property
+    @one_blas_thread
     def flattened(self) -> LightCurve:
         """The input's rows detrended around every detection, with the columns ``trend``, ``flare`` and ``glitch``."""
         return views.light_curve(self._observations, self._state)
 
     @property
+    @one_blas_thread
     def corrected(self) -> LightCurve:
         """The input's rows as relative flux, less the instrument and any dilution. The star and its planets stay in.
 
@@ -190,6 +192,7 @@ class Session:
         return views.corrected(self._observations, self._state)
 
     @property
+    @one_blas_thread
     def instrument(self) -> dict[str, float]:
         """For each regressor that explains anything, the rms of what it took out, as a fraction of the flux."""
         return self.snapshot.instrument

@@ -32,10 +32,9 @@ class Contest(NamedTuple):
 def contest(snapshot: Snapshot, detection: Detection, row: int) -> Contest:
     series, fit = views.alone(snapshot.observations, snapshot.state, detection), detection.fit
     (hypothesis, period, _), orbit = detection.candidate._alternatives[row], fit.ephemeris
-    own = _dimming(detection, series) if detection.subtracted else fit.dimming(series.time, series.exposure)
     if hypothesis in ORBITS or hypothesis in (Hypothesis.SINGLE, Hypothesis.PERIODIC_GLITCH):
         other = adopt(snapshot.observations, snapshot.state, detection, row)
-        rival = _dimming(other, series) if other.subtracted else other.fit.dimming(series.time, series.exposure)
+        rival = _dimming(other, series)
         orbit = other.fit.ephemeris if np.isfinite(period) else orbit
     elif hypothesis is Hypothesis.STAR:
         rival = _wave(series, period)
@@ -44,11 +43,13 @@ def contest(snapshot: Snapshot, detection: Detection, row: int) -> Contest:
         rival = _glitch(series, hypothesis, float(events.centre[events.snr.argmax()]), orbit.duration)
     else:
         rival = np.zeros(series.time.size)
-    return Contest(detection, row, series, own, rival, orbit)
+    return Contest(detection, row, series, _dimming(detection, series), rival, orbit)
 
 
 def _dimming(detection: Detection, series: Series) -> Floats:
-    return np.sum([dip.dimming(series.time, series.exposure) for dip in detection.subtracted], axis=0)
+    return np.sum(
+        [dip.dimming(series.time, series.exposure) for dip in detection.subtracted or (detection.fit,)], axis=0
+    )
 
 
 def _wave(series: Series, period: float) -> Floats:

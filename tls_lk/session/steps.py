@@ -127,7 +127,7 @@ def refit(
     source = replace(old.source, settings=replace(state.settings, period=old.source.settings.period))
     ephemeris, candidate, clock = old.fit.ephemeris, old.candidate, observations.photometry.clock
     epoch = None if transit_time is None else observations.photometry.clock.moment(transit_time, "transit_time")
-    strongest = float(clock.days(candidate.transit_times[candidate.snr_per_transit.argmax()]))
+    strongest = _strongest_event(observations, old)
     if epoch is None and fixed in ("transit_time", "both"):
         epoch = float(clock.days(candidate.transit_time))
     if period is not None:
@@ -152,7 +152,7 @@ def adopt(observations: Observations, state: State, old: Detection, row: Any) ->
     hypothesis, period, _ = candidate._alternatives[row]
     if hypothesis is Hypothesis.KNOWN or (hypothesis in APERIODIC and hypothesis is not Hypothesis.SINGLE):
         period = own.period
-    strongest = float(observations.photometry.clock.days(candidate.transit_times[candidate.snr_per_transit.argmax()]))
+    strongest = _strongest_event(observations, old)
     source = replace(old.source, settings=replace(state.settings, period=old.source.settings.period))
     examiner = Examiner(observations, source, state.cleaning(without=old), keeps_period=True, adopted=hypothesis)
     examined = examine(examiner, own if period == own.period else Ephemeris(period, strongest, own.duration))
@@ -222,6 +222,11 @@ def _examine_near(
         where = f"a period of {period:g} d" if np.isfinite(period) else "that time"
         raise ValueError(f"There is no dip at {where}. Try another.")
     return _by_hand(Examiner(observations, source, cleaning, (), fixed, keeps_period=True), start, key)
+
+
+def _strongest_event(observations: Observations, detection: Detection) -> float:
+    candidate = detection.candidate
+    return float(observations.photometry.clock.days(candidate.transit_times[candidate.snr_per_transit.argmax()]))
 
 
 def _by_hand(examiner: Examiner, start: Ephemeris, key: int) -> Detection:

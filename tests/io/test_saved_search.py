@@ -239,6 +239,34 @@ def test_a_file_of_each_version_opens_and_resumes(version_1_file, version):
     assert small_search.snapshot.detections[0].subtracted
 
 
+@pytest.mark.parametrize("version", [1, 2])
+def test_an_older_search_of_varied_signals_opens_whole_and_goes_on(version_1_file, version, tmp_path):
+    path = version_1_file.with_name(f"varied_v{version}.fits.gz")
+    search = tls_lk.read_search(path)
+    # The table that the older release wrote beside its record, which is not read when the file is opened.
+    then, now = Table.read(path, "CANDIDATES", unit_parse_strict="silent"), search.to_table()
+    # Two columns are derived anew: a radius's error now includes the star's, and the noise model has changed.
+    for name in set(then.colnames) - {"planet_radius_error", "variability_amplitude"}:
+        for was, value, candidate in zip(then[name], now[name], search.candidates, strict=True):
+            if was is np.ma.masked:
+                assert value is np.ma.masked or value == "", name
+            elif value is np.ma.masked:  # 1.1.0 listed what follows from a guessed impact parameter
+                assert np.isinf(candidate.impact_error)
+                assert name.removesuffix("_error") in ("impact", "a_rs", "stellar_density")
+            else:
+                assert value == (was if isinstance(was, str) else pytest.approx(was, rel=1e-12)), name
+    verdicts = ["eclipsing binary", "single transit", "planet candidate"]
+    assert list(now["verdict"]) == verdicts
+    assert search.to_script().endswith("reject(0)\nsearch.annotate(0, 'A secondary eclipse')\nsearch.accept(2)\n")
+    for index in range(3):
+        search.plot_summary(index).savefig(tmp_path / "summary.png", dpi=30)
+
+    search = round_trip(search, tmp_path / "new.fits").run()
+    assert [candidate.verdict for candidate in search.candidates] == [*verdicts, "planet candidate"]
+    assert search.candidates[3].period.value == pytest.approx(4.3, abs=0.01)
+    assert (search.decisions, search.notes[0]) == (["rejected", None, "accepted", None], "A secondary eclipse")
+
+
 def leaves(value):
     """Every number, text and array in a record, in a form that can be compared."""
     if isinstance(value, dict | list):

@@ -91,7 +91,7 @@ def test_the_options_have_their_effect(results):
     assert limited.periods.tolist() == period_grid(1, 1, np.ptp(TIME), 2, 5, 5)[::-1].tolist()
     assert search(n_transits_min=4).periods.max() == pytest.approx(np.ptp(TIME) / 4)
     dwarf = search(R_star=0.2, R_star_max=0.2, M_star=0.2, M_star_min=0.2, period_min=3, period_max=3.6)
-    assert dwarf.duration < 0.8 * results.duration
+    assert dwarf.duration < 0.7 * results.duration  # the least mass, not the greatest, bounds the duration
     assert search(transit_template="grazing").duration > 1.2 * results.duration
     assert search(transit_template="box").depth > results.depth + 1e-4
     assert search(u=[0.5, 0.5], limb_dark="power2").rp_rs == pytest.approx(0.04, rel=0.05)

@@ -28,7 +28,7 @@ def test_a_planet_passes_every_check_with_a_reason():
     }
     candidate = first(PLANET, columns=columns | {"sap_flux": np.full(K2.size, 1e4)}, CROWDSAP=0.98, MISSION="K2")
     assert (candidate.verdict, failed(candidate)) == ("planet candidate", set())
-    assert len(candidate.checks) == len({check.name for check in candidate.checks}) >= 20
+    assert len(candidate.checks) == len({check.name for check in candidate.checks}) == 23
     assert all(check.message.endswith(".") and np.isfinite(check.value + check.threshold) for check in candidate.checks)
 
 
@@ -74,7 +74,7 @@ def test_a_glitch_is_no_signal_and_the_search_goes_on(glitch, detrend):
         dips[500 : 501 + (glitch == "two cadences")] += 0.01
     search = observe(time, dips).search_transits(detrend=detrend)
     assert periods(search) == pytest.approx([5.3], rel=1e-3)
-    # The learnt star removes what cannot be a transit. Two long cadences could be one, so they are vetted and listed.
+    # The noise model removes what cannot be a transit. Two long cadences could be one, so they are vetted and listed.
     listed = detrend is not True or glitch == "two cadences"
     assert [c.verdict for c in search.candidates if c.verdict != "planet candidate"] == ["false alarm"] * listed
 
@@ -91,7 +91,7 @@ def test_momentum_dumps():
     time = sector()
     lc = observe(time, 0.004 * (np.arange(time.size) % 1800 == 700))
     assert lc.search_transits(star=SUN).candidates == []
-    assert {c.verdict for c in lc.search_transits(star=SUN, detrend=False).candidates} <= {"false alarm"}
+    assert lc.search_transits(star=SUN, detrend=False).candidates == []
 
 
 @pytest.mark.parametrize("second", [{"rp_rs": 0.035}, {"rp_rs": 0.05, "density": 6}], ids=["depth", "duration"])

@@ -35,8 +35,7 @@ def test_large_planets_are_recovered_and_tiny_ones_are_not(result):
     strong, weak = table[table["snr"] > 25], table[table["snr"] < 3]
     assert min(len(strong), len(weak)) >= 3
     assert set(strong["outcome"]) == {"recovered"}
-    assert not weak["recovered"].any()
-    assert set(table["outcome"][table["snr"] < 1]) == {"missed"}
+    assert set(weak["outcome"]) == {"missed"}
     np.testing.assert_allclose(strong["found_period"], strong["period"], rtol=2e-3)
     np.testing.assert_allclose(strong["found_depth"], strong["depth"], rtol=0.2)
     np.testing.assert_allclose(strong["depth"], (strong["planet_radius"] / 109.08) ** 2, rtol=0.5)

@@ -5,26 +5,32 @@ theme:
   font: false
 nav:
   - index.md
-  - Using it:
+  - walkthrough.md
+  - Tasks:
       - searching.md
       - variable-stars.md
       - raw-photometry.md
-      - vetting.md
-      - timing.md
-      - posterior.md
-      - follow-up.md
-      - pixels-and-catalogues.md
       - inspector.md
-      - saved-searches.md
-      - injection.md
+      - posterior.md
+      - timing.md
+      - pixels-and-catalogues.md
+      - follow-up.md
       - reading-files.md
+      - saved-searches.md
       - command-line.md
       - batches.md
+      - injection.md
       - other-tools.md
-  - method.md
-  - performance.md
-  - reference.md
-  - contributing.md
+      - troubleshooting.md
+  - Explanations:
+      - method.md
+      - vetting.md
+      - performance.md
+  - Reference:
+      - reference.md
+      - glossary.md
+      - docstrings.md
+      - contributing.md
 markdown_extensions:
   - pymdownx.superfences
   - tables

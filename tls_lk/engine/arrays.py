@@ -49,7 +49,7 @@ class Grid(NamedTuple):
     shortest: Floats
     longest: Floats
 
-    def part(self, rows: slice) -> "Grid":
+    def part(self, rows: slice | Integers) -> "Grid":
         return Grid(self.period[rows], self.shortest[rows], self.longest[rows])
 
 

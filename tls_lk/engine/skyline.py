@@ -1,19 +1,20 @@
 """Cholesky's method for a matrix in which each row reaches back no further than the one before it.
 
-One long gap in a light curve would give a banded matrix a wide band in every row. Here each row has its own length.
+One long gap in a light curve would give a banded matrix a wide band in every row. Here each row has its own length:
+row i of the lower triangle is entries[ends[i] : ends[i + 1]], which ends on the diagonal.
 """
-
-from typing import NamedTuple
 
 import numpy as np
 
 from .arrays import Floats, Integers
-from .jit import subkernel
+from .jit import kernel, subkernel
 
 
-class Skyline(NamedTuple):
-    entries: Floats  # of the lower triangle, row after row; each ends on the diagonal
-    ends: Integers  # row i is entries[ends[i] : ends[i + 1]]
+@subkernel
+def clear(values: Floats, first: int, stop: int) -> None:
+    part = values[first:]
+    for index in range(stop - first):
+        part[index] = 0.0
 
 
 @subkernel
@@ -49,7 +50,7 @@ def solve_lower(entries: Floats, ends: Integers, values: Floats) -> None:
         values[row] = (values[row] - dot(before, values[row - before.size :])) / entries[ends[row + 1] - 1]
 
 
-@subkernel
+@kernel
 def solve_upper(entries: Floats, ends: Integers, values: Floats) -> None:
     """With the factor's transpose."""
     for row in range(ends.size - 2, -1, -1):

@@ -8,6 +8,7 @@ where Q is the autoregression's precision among the bins. The second term is the
 """
 
 from collections.abc import Sequence
+from itertools import pairwise, starmap
 
 import numpy as np
 
@@ -18,6 +19,7 @@ from .precision import Filter, Precision
 
 TYPICAL_DURATION = 0.12  # days
 _POOR_BIN = 1.6  # times the variance of a whole bin, from which one that lacks points has extra variance
+_NEGLIGIBLE = 0.005  # of a bin's variance: less than this changes no S/N by over 0.25 %, and is not worth solving for
 
 
 class BlockNoise(NoiseModel):
@@ -39,33 +41,32 @@ class BlockNoise(NoiseModel):
         self.share = share / (1 + share * weight * variance)
         self._within = self.usable * weight / (1 + weight * variance)
 
-        counts = np.bincount(bins.bin, minlength=bins.size)
-        filled = counts.nonzero()[0]
-        whole = np.bincount(bins.bin, weight)[filled] * np.maximum(bins.cadences / counts[filled], 1.0)
+        filled = np.flatnonzero(bins.counts > 0)
+        whole = np.bincount(bins.bin, weight)[filled] * np.maximum(bins.cadences / bins.counts[filled], 1.0)
         self._bin_weight = np.interp(np.arange(bins.size), filled, whole)
-        white = averager.mean(averager.share / weight)
-        extra = averager.mean(averager.share * variance) + (white - 1 / self._bin_weight) * (
-            white * self._bin_weight > _POOR_BIN
-        )
+        extra = averager.mean(averager.share * variance)
+        if bins.cadences > 1:
+            white = averager.mean(averager.share / weight)
+            extra += (white - 1 / self._bin_weight) * (white * self._bin_weight > _POOR_BIN)
+        extra *= extra * self._bin_weight > _NEGLIGIBLE
         self._precision = Precision(
             filter, edges, self._bin_weight / white_gain, np.where(averager.present, extra, np.inf)
         )
 
     def solve(self, values: Floats) -> Floats:
         averager, values = self._averager, values * self.usable
-        means = averager.mean(values)
-        response, within = self._precision.apply(means)[1], np.zeros(values.size)
+        response, within = self._precision.apply(averager.mean(values))[1], 0.0
         if self._bins.has_several_points:
-            rest = averager.about_curve(np.arange(values.size), values[None], means[None])[1][0]
+            rest = averager.about_curve(np.arange(values.size), values[None])[1][0]
             within, by_bin = averager.about_curve_transposed(self._within * rest)
             response += by_bin
         return within + averager.share * response[averager.bin]
 
     def gram(self, rows: Integers, columns: Floats) -> Floats:
-        means = self._averager.means_at(rows, columns)
-        products = self._precision.gram(means)
+        averager = self._averager
+        products = self._precision.gram(averager.bin[rows], columns * averager.share[rows])
         if self._bins.has_several_points:
-            near, rest = self._averager.about_curve(rows, columns, means)
+            near, rest = averager.about_curve(rows, columns)
             products += (rest * self._within[near]) @ rest.T
         return products
 
@@ -84,6 +85,7 @@ class BlockDiagonal(NoiseModel):
 
     def __init__(self, blocks: Sequence[NoiseModel]) -> None:
         self._blocks, self._edges = blocks, np.cumsum([0, *(block.usable.size for block in blocks)])
+        self._rows = list(starmap(slice, pairwise(self._edges.tolist())))
         self.usable = np.concatenate([block.usable for block in blocks])
         self.weight = np.concatenate([block.weight for block in blocks])
         self.share = np.concatenate([block.share for block in blocks])
@@ -95,7 +97,7 @@ class BlockDiagonal(NoiseModel):
         products, cuts = np.zeros((len(columns), len(columns))), rows.searchsorted(self._edges).tolist()
         for block, first, start, stop in zip(self._blocks, self._edges, cuts, cuts[1:], strict=False):
             if stop > start:
-                products += block.gram(rows[start:stop] - first, np.ascontiguousarray(columns[:, start:stop]))
+                products += block.gram(rows[start:stop] - first, columns[:, start:stop])
         return products
 
     def log_det(self) -> float:
@@ -105,4 +107,4 @@ class BlockDiagonal(NoiseModel):
         return np.concatenate([block.predict(own) for block, own in self._parts(residual)])
 
     def _parts(self, values: Floats) -> list[tuple[NoiseModel, Floats]]:
-        return list(zip(self._blocks, np.split(values, self._edges[1:-1]), strict=True))
+        return [(block, values[rows]) for block, rows in zip(self._blocks, self._rows, strict=True)]

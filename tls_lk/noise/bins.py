@@ -8,6 +8,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from ..engine.arrays import Booleans, Floats, Integers
 from ..engine.jit import kernel
+from ..engine.skyline import clear
 
 _BIN = 10 / 1440  # days: resolves the fastest δ Scuti modes, and a transit's ingress
 _MOST_CADENCES_IN_BIN = 30
@@ -30,19 +31,14 @@ class Averager(NamedTuple):
     def mean(self, values: Floats) -> Floats:
         return np.asarray(np.bincount(self.bin, self.share * values, self.present.size), np.float64)
 
-    def means_at(self, rows: Integers, columns: Floats) -> Floats:
-        """Of vectors that are zero outside these rows."""
-        means = np.zeros((len(columns), self.present.size))
-        _add_to_means(self, rows, columns, means)
-        return means
-
-    def about_curve(self, rows: Integers, columns: Floats, means: Floats) -> tuple[Integers, Floats]:
-        """(I − SM) × those vectors, and the rows outside which that is zero."""
-        near = np.empty(self.bin.size, np.int64)
-        near = near[: _rows_near(self.bin, rows, near)]
-        rest = np.zeros((len(columns), near.size))
-        rest[:, near.searchsorted(rows)] = columns
-        _subtract_curves(self, near, means, rest)
+    def about_curve(self, rows: Integers, columns: Floats) -> tuple[Integers, Floats]:
+        """(I − SM) × vectors that are zero outside these rows, and the rows outside which that is zero."""
+        near = rows
+        if rows.size < self.bin.size:
+            near = np.empty(self.bin.size, np.int64)
+            near = near[: _rows_near(self.bin, rows, near)]
+        rest = np.empty((len(columns), near.size))
+        _subtract_curves(self, rows, np.ascontiguousarray(columns), near, np.zeros(self.present.size), rest)
         return near, rest
 
     def about_curve_transposed(self, values: Floats) -> tuple[Floats, Floats]:
@@ -76,11 +72,14 @@ class Bins:
         self.size = int(self.edges[-1])
         self._cadence = (self.edges[own] + MARGIN) * self.cadences + local
         self.bin, self._place = np.divmod(self._cadence, self.cadences)
-        self.has_several_points = bool((np.diff(self.bin) == 0).any())
+        self.counts = np.bincount(self.bin, minlength=self.size)
+        self.has_several_points = bool(self.counts.max() > 1)
 
     def averager(self, weight: Floats) -> Averager:
         """A bin needs half its cadences. Its mean is that of a line through them, or a slope would shift it."""
         total = np.bincount(self._cadence, weight, self.size * self.cadences)
+        if self.cadences == 1 and not self.has_several_points:  # then the points are the bins, and need no curve
+            return Averager(self.bin, self._place, np.sign(weight), total > 0, self._place, _curves(1))
         is_known = (total > 0).reshape(-1, self.cadences)
         count = is_known @ np.ones(self.cadences)
         present = 2 * count >= self.cadences
@@ -135,13 +134,6 @@ def _curves(cadences: int) -> Floats:
 
 
 @kernel
-def _add_to_means(averager: Averager, rows: Integers, columns: Floats, means: Floats) -> None:
-    for number in range(len(columns)):
-        for index, row in enumerate(rows):
-            means[number, averager.bin[row]] += averager.share[row] * columns[number, index]
-
-
-@kernel
 def _rows_near(bins: Integers, rows: Integers, near: Integers) -> int:
     count = following = 0
     for row in rows:
@@ -156,25 +148,39 @@ def _rows_near(bins: Integers, rows: Integers, near: Integers) -> int:
 
 
 @kernel
-def _subtract_curves(averager: Averager, rows: Integers, means: Floats, columns: Floats) -> None:
-    """`rows` are whole bins. Where one lacks points, the curve is moved to have the mean of those that it has."""
+def _subtract_curves(
+    averager: Averager, rows: Integers, columns: Floats, near: Integers, means: Floats, rest: Floats
+) -> None:
+    """`near` are whole bins. Where one lacks points, the curve is moved to have the mean of those that it has."""
+    bins, share = averager.bin, averager.share
     for number in range(len(columns)):
-        values, first, mean = columns[number], 0, 0.0
-        for index, row in enumerate(rows):
-            own = averager.bin[row]
-            for other in range(_NEIGHBOURS):
-                share = averager.curves[averager.pattern[own], averager.place[row], other]
-                values[index] -= share * means[number, own + other - MARGIN]
-            mean += averager.share[row] * values[index]
-            if index + 1 == rows.size or averager.bin[rows[index + 1]] != own:
-                for earlier in range(first, index + 1):
-                    values[earlier] -= mean
-                first, mean = index + 1, 0.0
+        given, values, first, used = columns[number], rest[number], 0, 0
+        for index in range(rows.size):
+            means[bins[rows[index]]] += share[rows[index]] * given[index]
+        while first < near.size:
+            own, stop, mean = bins[near[first]], first, 0.0
+            curves, around = averager.curves[averager.pattern[own]], means[own - MARGIN :]
+            while stop < near.size and bins[near[stop]] == own:
+                row, curve, value = near[stop], curves[averager.place[near[stop]]], 0.0
+                if used < rows.size and rows[used] == row:
+                    value, used = given[used], used + 1
+                for other in range(_NEIGHBOURS):
+                    value -= curve[other] * around[other]
+                values[stop], mean, stop = value, mean + share[row] * value, stop + 1
+            while first < stop:
+                values[first], first = values[first] - mean, first + 1
+        clear(means, 0, means.size)
 
 
 @kernel
 def _gather_curves(averager: Averager, values: Floats, by_bin: Floats) -> None:
-    for row, own in enumerate(averager.bin):
-        for other in range(_NEIGHBOURS):
-            share = averager.curves[averager.pattern[own], averager.place[row], other]
-            by_bin[own + other - MARGIN] -= share * values[row]
+    row = 0
+    while row < values.size:
+        own, a, b, c, d, e = averager.bin[row], 0.0, 0.0, 0.0, 0.0, 0.0
+        curves, around = averager.curves[averager.pattern[own]], by_bin[own - MARGIN :]
+        while row < values.size and averager.bin[row] == own:
+            curve, value, row = curves[averager.place[row]], values[row], row + 1
+            a, b, c = a + curve[0] * value, b + curve[1] * value, c + curve[2] * value
+            d, e = d + curve[3] * value, e + curve[4] * value
+        for other, total in enumerate((a, b, c, d, e)):
+            around[other] -= total

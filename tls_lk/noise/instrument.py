@@ -52,6 +52,7 @@ class _Fitted(NamedTuple):
     weight: Floats  # of each bin's innovation
     known: Booleans  # the bins that are not in flares, glitches or strong dips
     basis: Floats  # the combinations of columns that matter, each with a unit prior
+    means: Floats  # of those, by bin
     weights: Floats  # of those
 
 
@@ -84,7 +85,7 @@ class Instrument:
         if not self._blocks:
             return self.signal
         fitted, left_out = self._fitted.copy(), masks.masked | masks.held_out
-        for rows, averager, edges, filter, weight, known, basis, weights in self._blocks:
+        for rows, averager, edges, filter, weight, known, basis, means, weights in self._blocks:
             if not (left_out[rows] | masks.known[rows]).any():
                 continue
             # What was set aside as a dip of unknown depth counts again once it has a model.
@@ -92,7 +93,7 @@ class Instrument:
             known &= ~_touched(averager, left_out[rows])
             if known.sum() >= _FEWEST_BINS:
                 rest = _log(self._flux[rows] / self._level[rows] / masks.light[rows]) - self._fitted[rows]
-                table = averager.means_at(np.arange(rest.size), np.vstack([rest + weights @ basis, basis]))
+                table = np.vstack([averager.mean(rest + weights @ basis), means])
                 products = _products(Precision(filter, edges, weight, np.where(known, 0.0, np.inf)), table * known)
                 new = np.linalg.solve(products[1:, 1:] + np.eye(len(basis)), products[0, 1:])
                 fitted[rows] += (new - weights) @ basis
@@ -120,7 +121,7 @@ class Instrument:
         if (known := averager.present.copy()).sum() < _FEWEST_BINS:
             return
         group = np.repeat(np.arange(len(groups)), [len(each.columns) for each in groups])
-        table = averager.means_at(np.arange(change.size), np.vstack([change, columns]))
+        table = np.array([averager.mean(column) for column in (change, *columns)])
         shares = np.interp(
             np.arange(bins.size), np.flatnonzero(known), np.bincount(bins.bin, point_weight)[known.nonzero()]
         )
@@ -156,11 +157,9 @@ class Instrument:
         for name in dict.fromkeys(names.tolist()):
             self.squares[name] += float(np.var((fit.weights * (names == name)) @ columns)) * change.size  # type: ignore[assignment]
         weights = directions @ (fit.weights / np.maximum(scale, 1e-300))
-        self._blocks.append(
-            _Fitted(
-                rows, averager, bins.edges, filter, shares / scatter**2, known, directions * scale @ columns, weights
-            )
-        )
+        basis = directions * scale @ columns
+        means = np.array([averager.mean(column) for column in basis]).reshape(-1, bins.size)
+        self._blocks.append(_Fitted(rows, averager, bins.edges, filter, shares / scatter**2, known, basis, means, weights))
 
 
 instrument_of = cached_per_owner(2)(Instrument)
@@ -183,8 +182,7 @@ def _log(flux: Floats) -> Floats:
 
 
 def _products(precision: Precision, columns: Floats) -> Floats:
-    whitened = precision.whitened(columns)
-    return whitened @ whitened.T
+    return precision.gram(np.arange(columns.shape[1]), columns)
 
 
 def _touched(averager: Averager, points: Booleans) -> Booleans:

@@ -6,15 +6,17 @@ unknown offset, and so has each segment; these are solved for in one sparse syst
 variance.
 """
 
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
 from ..engine.arrays import Floats, Integers
 from ..engine.jit import kernel, subkernel
-from ..engine.skyline import Skyline, add_scaled, dot, factorise, solve_lower, solve_upper
+from ..engine.skyline import add_scaled, clear, dot, factorise, solve_lower, solve_upper
 
 _RIDGE = 1e-11  # keeps long gaps and the levels of a very smooth series solvable
+_GROUP = 8  # values that are filtered at once, which saves most of the stores
 
 
 class Filter(NamedTuple):
@@ -30,40 +32,43 @@ class Filter(NamedTuple):
 
 
 class _System(NamedTuple):
-    taps: Floats
+    taps: Floats  # [forwards or backwards, tap], after `_GROUP` − 1 zeros and before more
     start: Floats
     edges: Integers
     weight: Floats  # D
+    root: Floats  # of D
     loose: Integers  # the values that have an unknown offset
     loose_edges: Integers  # of each segment's among them
     firmness: Floats  # the inverse variance of each such offset
-    entries: Floats
+    entries: Floats  # of the offsets' Cholesky factor, as a skyline
     ends: Integers
+    known: Floats  # 1, or 0 in a gap
+    level_pull: Floats  # C⁻¹ × a unit level, were the levels known
+    level_weight: Floats  # each segment's
 
 
 class Precision:
     def __init__(self, filter: Filter, edges: Integers, weight: Floats, variance: Floats) -> None:
         """`weight` is each innovation's inverse variance; `variance` is each value's own, and infinite in a gap."""
-        self.taps, self._edges, self._lengths, self._known = filter.taps, edges, np.diff(edges), np.isfinite(variance)
+        self.taps, known = filter.taps, np.isfinite(variance).astype(np.float64)
         order, weight = filter.start_weight.size, weight.copy()
-        ridge = _RIDGE * float(filter.taps @ filter.taps) * float(weight.mean())
-        for first, length in zip(edges[:-1].tolist(), self._lengths.tolist(), strict=True):
-            weight[first : first + min(order, length)] *= filter.start_weight[:length]
-        loose = variance.nonzero()[0]
+        self._ridge = ridge = _RIDGE * float(filter.taps @ filter.taps) * float(weight.sum()) / weight.size
+        for first, stop in pairwise(edges.tolist()):
+            weight[first : min(first + order, stop)] *= filter.start_weight[: stop - first]
+        taps = np.zeros((2, (order // _GROUP + 3) * _GROUP - 1))
+        taps[:, _GROUP - 1 : _GROUP + order] = filter.taps, filter.taps[::-1]
+        loose = np.flatnonzero(variance != 0)
         segment_start = edges[edges.searchsorted(loose, "right") - 1]
         first_linked = loose.searchsorted(np.maximum(loose - order, segment_start))
-        ends = np.concatenate([[0], np.cumsum(np.arange(1, loose.size + 1) - first_linked)])
-        factor, firmness = Skyline(np.empty(ends[-1]), ends), 1 / variance[loose] + ridge
-        self._system = _System(*filter[:2], edges, weight, loose, loose.searchsorted(edges), firmness, *factor)
-        _factorise_offsets(self._system, ridge, np.empty(weight.size))
-        self._root = np.sqrt(np.concatenate([weight, firmness]))
-        self._unit = self._innovations(np.ones((1, weight.size)) * self._known)[0]
-        self._segment = np.repeat(
-            np.tile(np.arange(self._lengths.size), 2), np.r_[self._lengths, np.diff(self._system.loose_edges)]
-        )
-        self._unit_pull = self._unit * self._root**2
-        self._level_weight = np.bincount(self._segment, self._unit * self._unit_pull).astype(np.float64) + ridge
-        self._level_prior = ridge
+        ends = np.zeros(loose.size + 1, np.int64)
+        np.cumsum(np.arange(1, loose.size + 1) - first_linked, out=ends[1:])
+        offsets = loose, loose.searchsorted(edges), 1 / variance[loose] + ridge, np.empty(ends[-1]), ends
+        levels = np.zeros(weight.size), np.ones(edges.size - 1)
+        self._system = system = _System(taps, filter.start, edges, weight, np.sqrt(weight), *offsets, known, *levels)
+        self._room = weight.size + taps.size
+        _factorise_offsets(system, ridge, np.zeros(weight.size))
+        _, system.level_pull[:], chi2 = self._solve(known)
+        system.level_weight[:] = chi2 + ridge
 
     @property
     def kernel(self) -> Floats:
@@ -72,58 +77,35 @@ class Precision:
 
     def apply(self, values: Floats) -> tuple[Floats, Floats]:
         """The values with their likeliest offsets, which fills the gaps; and C⁻¹ × values."""
-        filled, loose = values * self._known, self._system.loose
-        innovations = self._innovations(filled[None])[0]
-        level = np.bincount(self._segment, innovations * self._unit_pull) / self._level_weight
-        innovations -= level[self._segment] * self._unit
-        response = np.empty(values.size)
-        _transposed(self._system, innovations[: values.size] * self._system.weight, response)
-        filled[loose] += innovations[values.size :] + level[self._segment[values.size :]] * ~self._known[loose]
-        return filled, response * self._known
+        return self._solve(values)[:2]
 
-    def gram(self, columns: Floats) -> Floats:
-        """XC⁻¹Xᵀ. The columns are zero in the gaps."""
-        innovations = self._innovations(columns)
-        products = np.zeros((len(columns), len(columns)))
-        _sum_products(
-            self._system, innovations, self._root, self._unit_pull, self._level_weight, products, np.empty(len(columns))
-        )
-        return products
-
-    def whitened(self, columns: Floats) -> Floats:
-        """U with UUᵀ = XC⁻¹Xᵀ, which is the faster way for many dense columns."""
-        innovations, size = self._innovations(columns), self._known.size
-        for segment in range(self._lengths.size):
-            parts = (
-                slice(*self._edges[segment : segment + 2]),
-                slice(*size + self._system.loose_edges[segment : segment + 2]),
-            )
-            level = sum(innovations[:, part] @ self._unit_pull[part] for part in parts) / self._level_weight[segment]
-            for part in parts:
-                innovations[:, part] -= np.outer(level, self._unit[part])
-        return np.multiply(innovations, self._root, out=innovations)
+    def gram(self, places: Integers, columns: Floats) -> Floats:
+        """XC⁻¹Xᵀ, for vectors X that are the sums of these columns at rising places. They are zero in the gaps."""
+        system = self._system
+        length = min(self._room, (places.size + 2) * system.taps.shape[1])
+        innovations, taken = np.empty((len(columns), length)), np.zeros((len(columns), system.ends.size + system.edges.size))
+        count = _whiten(system, places, np.ascontiguousarray(columns), innovations, taken, np.zeros((2, self._room)))
+        innovations = innovations[:, :count]
+        return innovations @ innovations.T - taken @ taken.T
 
     def log_det(self) -> float:
         """Of the covariance among the known values."""
         system = self._system
-        offsets = (
-            2 * np.log(system.entries[system.ends[1:] - 1]).sum()
-            - np.log(system.firmness[self._known[system.loose]]).sum()
-        )
-        return float(offsets - np.log(system.weight).sum() + np.log(self._level_weight / self._level_prior).sum())
+        offsets = 2 * np.log(system.entries[system.ends[1:] - 1]).sum() - np.log(system.firmness) @ system.known[system.loose]
+        return float(offsets - np.log(system.weight).sum() + np.log(system.level_weight / self._ridge).sum())
 
     def gap_noise(self, normal: Floats) -> Floats:
         """From a normal deviate for each value, a draw of how the true values in the gaps differ from the likeliest."""
         noise, draw = np.zeros(normal.size), normal[self._system.loose]
-        _correlate_draw(self._system.entries, self._system.ends, draw)
+        solve_upper(self._system.entries, self._system.ends, draw)
         noise[self._system.loose] = draw
         return noise
 
-    def _innovations(self, columns: Floats) -> Floats:
-        """For each column its innovations, and then the likeliest offsets, which those include."""
-        out = np.zeros((len(columns), self._root.size))
-        _innovate(self._system, columns, out, np.empty(columns.shape[1]))
-        return out
+    def _solve(self, values: Floats) -> tuple[Floats, Floats, Floats]:
+        system = self._system
+        filled, response, chi2 = values * system.known, np.zeros(values.size), np.zeros(system.level_weight.size)
+        _solve(system, filled, response, chi2, np.empty((3, self._room)))
+        return filled, response, chi2
 
 
 @kernel
@@ -138,110 +120,137 @@ def _levinson(reflections: Floats, taps: Floats, start: Floats) -> None:
 
 
 @subkernel
-def _add_column(system: _System, place: int, amount: float, innovations: Floats) -> None:
-    """Add what one value of a segment gives to that segment's innovations."""
-    early = max(system.taps.size - 1 - place, 0)
-    if early:
-        add_scaled(innovations[place:], amount, system.start[place, place:])
-    add_scaled(innovations[place + early :], amount, system.taps[early:])
+def _convolve(taps: Floats, values: Floats, count: int, out: Floats) -> None:
+    """Of the first `count` values, which become followed by zeros. Zeros cost next to nothing."""
+    length = taps.size - _GROUP + 1
+    clear(values, count, count + _GROUP)
+    clear(out, 0, count + length)
+    for place in range(0, count, _GROUP):
+        own, reached = values[place:], out[place:]
+        a, b, c, d, e, f, g, h = own[0], own[1], own[2], own[3], own[4], own[5], own[6], own[7]
+        if abs(a) + abs(b) + abs(c) + abs(d) + abs(e) + abs(f) + abs(g) + abs(h) != 0:
+            for at in range(length):
+                early = a * taps[at + 7] + b * taps[at + 6] + c * taps[at + 5] + d * taps[at + 4]
+                reached[at] += early + e * taps[at + 3] + f * taps[at + 2] + g * taps[at + 1] + h * taps[at]
 
 
 @subkernel
-def _dot_column(system: _System, place: int, innovations: Floats) -> float:
-    early = max(system.taps.size - 1 - place, 0)
-    total = dot(innovations[place + early :], system.taps[early:])
-    return total + dot(innovations[place:], system.start[place, place:]) if early else total
+def _innovate(taps: Floats, start: Floats, place: int, values: Floats, count: int, out: Floats) -> None:
+    """A × values that begin at this place in their segment, from there on."""
+    _convolve(taps, values, count, out)
+    clear(out, 0, len(start) - place)
+    for index in range(min(count, len(start) - place)):
+        add_scaled(out[index:], values[index], start[place + index, place + index :])
+
+
+@subkernel
+def _dot_column(taps: Floats, start: Floats, place: int, innovations: Floats) -> float:
+    """One entry of Aᵀ × a segment's innovations."""
+    early = max(len(start) - place, 0)
+    total = dot(innovations[place + early :], taps[_GROUP - 1 + early : _GROUP + len(start)])
+    return total + dot(innovations[place:], start[place, place:]) if early else total
 
 
 @kernel
 def _factorise_offsets(system: _System, ridge: float, work: Floats) -> None:
-    loose, ends = system.loose, system.ends
+    loose, ends, start, order = system.loose, system.ends, system.start, len(system.start)
+    taps = system.taps[0]
     for segment in range(system.edges.size - 1):
         first, stop = system.edges[segment], system.edges[segment + 1]
         column, weight = work[: stop - first], system.weight[first:stop]
-        for index in range(column.size):
-            column[index] = 0.0
         for row in range(system.loose_edges[segment], system.loose_edges[segment + 1]):
             place = loose[row] - first
-            _add_column(system, place, 1.0, column)
-            reached, weights = column[place : place + system.taps.size], weight[place:]
+            reached, weights, own = column[place : place + order + 1], weight[place:], taps[_GROUP - 1 :]
             for index in range(reached.size):
-                reached[index] *= weights[index]
+                reached[index] = weights[index] * own[index]
+            for early in range(place, min(order, column.size)):
+                column[early] = weight[early] * start[place, early]
             for back in range(ends[row + 1] - ends[row]):
-                lag = loose[row] - loose[row - back]
-                if place >= system.taps.size - 1:
-                    system.entries[ends[row + 1] - 1 - back] = dot(reached, system.taps[lag:])
+                lag, entry = loose[row] - loose[row - back], ends[row + 1] - 1 - back
+                if place >= order:
+                    system.entries[entry] = dot(reached, own[lag : order + 1])
                 else:
-                    system.entries[ends[row + 1] - 1 - back] = _dot_column(system, place - lag, column)
+                    system.entries[entry] = _dot_column(taps, start, place - lag, column)
             system.entries[ends[row + 1] - 1] += system.firmness[row]
-            for index in range(reached.size):
-                reached[index] = 0.0
+            clear(reached, 0, reached.size)
     factorise(system.entries, ends, ridge)
 
 
 @kernel
-def _innovate(system: _System, columns: Floats, out: Floats, work: Floats) -> None:
-    """`out` starts as zeros. Values that are zero, and segments that have no others, cost next to nothing."""
-    for number in range(len(columns)):
-        for segment in range(system.edges.size - 1):
-            first, stop = system.edges[segment], system.edges[segment + 1]
-            values, innovations, is_empty = columns[number, first:stop], out[number, first:stop], True
-            for place in range(values.size):
-                if values[place] != 0:
-                    _add_column(system, place, values[place], innovations)
-                    is_empty = False
-            if is_empty:
-                continue
-            weighted, weight = work[: values.size], system.weight[first:stop]
-            for place in range(values.size):
-                weighted[place] = weight[place] * innovations[place]
-            low, high = system.loose_edges[segment], system.loose_edges[segment + 1]
-            offsets, loose = out[number, work.size + low : work.size + high], system.loose[low:high]
-            for row in range(loose.size):
-                offsets[row] = -_dot_column(system, loose[row] - first, weighted)
+def _solve(system: _System, filled: Floats, response: Floats, chi2: Floats, work: Floats) -> None:
+    """`filled` starts as the values. The innovations are made twice: to find the offsets, and then with them."""
+    start, order = system.start, len(system.start)
+    values, innovations, offsets = work[0], work[1], work[2]
+    for segment in range(chi2.size):
+        first, stop = system.edges[segment], system.edges[segment + 1]
+        own, known, weight, size = filled[first:stop], system.known[first:stop], system.weight[first:stop], stop - first
+        if dot(own, own) == 0:
+            continue
+        low, high = system.loose_edges[segment], system.loose_edges[segment + 1]
+        level = dot(own, system.level_pull[first:stop]) / system.level_weight[segment]
+        for place in range(size):
+            values[place] = own[place] - level * known[place]
+        for has_offsets in range(2):
+            _innovate(system.taps[0], start, 0, values, size, innovations)
+            total = 0.0
+            for place in range(size):
+                total += weight[place] * innovations[place] * innovations[place]
+                innovations[place] *= weight[place]
+            if has_offsets:
+                chi2[segment] += total
+                break
+            for row in range(low, high):
+                offsets[row - low] = -_dot_column(system.taps[0], start, system.loose[row] - first, innovations[:size])
             solve_lower(system.entries, system.ends[low : high + 1], offsets)
             solve_upper(system.entries, system.ends[low : high + 1], offsets)
-            for row in range(loose.size):
-                _add_column(system, loose[row] - first, offsets[row], innovations)
+            for row in range(low, high):
+                values[system.loose[row] - first] += offsets[row - low]
+                chi2[segment] += system.firmness[row] * offsets[row - low] * offsets[row - low]
+        out = response[first:stop]
+        for place in range(min(order, size)):
+            out[place] = dot(innovations[place:size], start[place, place:])
+        clear(innovations, 0, order)
+        _convolve(system.taps[1], innovations, size, offsets)
+        later = offsets[order:]
+        for place in range(size):
+            own[place], out[place] = values[place] + level, (out[place] + later[place]) * known[place]
 
 
 @kernel
-def _transposed(system: _System, weighted: Floats, out: Floats) -> None:
+def _whiten(system: _System, places: Integers, columns: Floats, out: Floats, taken: Floats, work: Floats) -> int:
+    """Fill `out` with the weighted innovations that are not zero, and return their number.
+
+    `taken` gets what the offsets and then the levels take from their products.
+    """
+    start, order, count, index = system.start, len(system.start), 0, 0
     for segment in range(system.edges.size - 1):
         first, stop = system.edges[segment], system.edges[segment + 1]
-        for place in range(stop - first):
-            out[first + place] = _dot_column(system, place, weighted[first:stop])
-
-
-@kernel
-def _sum_products(
-    system: _System,
-    innovations: Floats,
-    root: Floats,
-    unit_pull: Floats,
-    level_weight: Floats,
-    out: Floats,
-    level: Floats,
-) -> None:
-    """Add the weighted products of the rows of `innovations`, less what each segment's level takes. They are spoilt."""
-    size = system.weight.size
-    for segment in range(level_weight.size):
-        first, stop = system.edges[segment], system.edges[segment + 1]
-        low, high = size + system.loose_edges[segment], size + system.loose_edges[segment + 1]
-        for row in range(len(innovations)):
-            own, offsets = innovations[row, first:stop], innovations[row, low:high]
-            level[row] = dot(own, unit_pull[first:stop]) + dot(offsets, unit_pull[low:high])
-            if level[row] == 0 and dot(own, own) == 0:
-                continue
-            for part, scale in ((own, root[first:stop]), (offsets, root[low:high])):
-                for index in range(part.size):
-                    part[index] *= scale[index]
-            for other in range(row + 1):
-                product = dot(own, innovations[other, first:stop]) + dot(offsets, innovations[other, low:high])
-                out[row, other] += product - level[row] * level[other] / level_weight[segment]
-                out[other, row] = out[row, other]
-
-
-@kernel
-def _correlate_draw(entries: Floats, ends: Integers, draw: Floats) -> None:
-    solve_upper(entries, ends, draw)
+        low, high = system.loose_edges[segment], system.loose_edges[segment + 1]
+        values, weighted, near, began = work[0], work[1, : stop - first], low, index
+        while index < places.size and places[index] < stop:
+            end, lowest = index + 1, places[index]
+            while end < places.size and places[end] < min(stop, places[end - 1] + order + 1):
+                end += 1
+            width = places[end - 1] - lowest + 1
+            reach, root, reached = min(width + order, stop - lowest), system.root[lowest:], weighted[lowest - first :]
+            while near < high and system.loose[near] < lowest - order:
+                near += 1
+            for number in range(len(columns)):
+                innovations, row = out[number, count:], near
+                clear(values, 0, width)
+                for point in range(index, end):
+                    values[places[point] - lowest] += columns[number, point]
+                level = dot(values[:width], system.level_pull[lowest:]) / np.sqrt(system.level_weight[segment])
+                taken[number, system.loose.size + segment] += level
+                _innovate(system.taps[0], start, lowest - first, values, width, innovations)
+                for place in range(reach):
+                    innovations[place] *= root[place]
+                    reached[place] = root[place] * innovations[place]
+                while row < high and system.loose[row] < lowest + reach:
+                    taken[number, row] += _dot_column(system.taps[0], start, system.loose[row] - first, weighted)
+                    row += 1
+            clear(reached, 0, reach)
+            count, index = count + reach, end
+        for number in range(len(columns) if index > began else 0):
+            solve_lower(system.entries, system.ends[low : high + 1], taken[number, low:high])
+    return count

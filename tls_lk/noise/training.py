@@ -1,11 +1,14 @@
 """Fit an autoregression to a star's own light curve, block by block."""
 
 from collections import Counter
+from collections.abc import Callable
+from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 from scipy.ndimage import median_filter
 
-from ..common.caching import cached_per_owner
+from ..common.caching import cached_by_content, cached_per_owner
 from ..data.cadence import cadence_classes
 from ..data.flux import measured_weights
 from ..data.observations import Observations
@@ -24,6 +27,7 @@ _BURST, _BURST_WINDOW = 3.0, 0.7  # times the usual scatter, over so many days, 
 _OUTLIER = 5.0  # sigma, for one point of a short cadence against its neighbours
 _LAG_MARGIN = 1.2  # periods are at least this much longer than the longest lag used to test them
 _HALVINGS = 4
+_KEPT_FITS = 4
 
 
 def longest_lag(period: float) -> float:
@@ -78,45 +82,72 @@ def _bursts(time: Floats, change: Floats, weight: Floats) -> Floats:
 _prepared = cached_per_owner(1)(_Prepared)
 
 
+class _TrainedBlock(NamedTuple):
+    """Arrays follow the block's rows, and are as in `TrainedStar`."""
+
+    trend: Floats
+    flares: Booleans
+    glitches: Booleans
+    in_dips: Booleans
+    doubtful: Booleans
+    fitted: Fitted
+
+
+def _train_block(
+    block: Block,
+    unaware: Fitted,
+    bright: Booleans,
+    allowed: frozenset[Kind],
+    change: Floats,
+    masked: Booleans,
+    held_out: Booleans,
+    known: Booleans,
+) -> _TrainedBlock:
+    """`unaware` is the fit that knew of no signal."""
+    fitted, left_out = unaware, masked | held_out
+    if (has_signal := left_out | known).any():
+        events, depth = block.events_clear_of(unaware, has_signal), 0.0
+        if unaware.depth:  # what was found among eclipses is in doubt, and they may now be gone
+            events, depth = block.eclipses(change, left_out | bright)
+        fitted = block.fit(change, left_out | bright, events, depth, allowed)
+    flares = block.points_in(block.flares_within(change, left_out, unaware, fitted), Kind.FLARE)
+    return _TrainedBlock(
+        block.bins.spread(fitted.filled),
+        bright | flares | (block.points_in(fitted.events, Kind.FLARE) & ~held_out),
+        block.points_in(fitted.events, Kind.DROP, Kind.STEP) & ~held_out & ~known,
+        block.points_in(fitted.events, Kind.DIP, Kind.SPIKE) & ~held_out,
+        block.points_in(block.doubtful_dips(fitted), Kind.DIP, Kind.SPIKE) & ~held_out,
+        fitted,
+    )
+
+
 @cached_per_owner(2)
-def _fitted_to_all(observations: Observations, allowed: frozenset[Kind]) -> list[Fitted]:
-    prepared = _prepared(observations)
-    bright = prepared.bright & (Kind.FLARE in allowed)
-    fits = []
+def _trainers(observations: Observations, allowed: frozenset[Kind]) -> list[Callable[..., _TrainedBlock]]:
+    """One for each block. A lone event changes few of a long light curve's blocks, so each keeps its last fits."""
+    prepared, trainers = _prepared(observations), []
     for rows, block in zip(prepared.rows, prepared.blocks, strict=True):
-        change = prepared.winsorised[rows]
-        fits.append(block.fit(change, bright[rows], *block.eclipses(change, bright[rows]), allowed))
-    return fits
+        change, bright = prepared.winsorised[rows], prepared.bright[rows] & (Kind.FLARE in allowed)
+        unaware = block.fit(change, bright, *block.eclipses(change, bright), allowed)
+        trainers.append(cached_by_content(_KEPT_FITS, partial(_train_block, block, unaware, bright, allowed)))
+    return trainers
 
 
 def autoregressive_star(observations: Observations, masks: Masks) -> TrainedStar:
     """One training, from which the model of any order follows."""
     allowed = frozenset(Kind) if masks.clip_flares else frozenset(Kind) - {Kind.FLARE, Kind.STEP, Kind.DROP}
     allowed -= set() if masks.clip_drops else {Kind.DROP, Kind.STEP}
-    prepared, left_out = _prepared(observations), masks.masked | masks.held_out
-    instrument = instrument_of(observations, False)
+    prepared, instrument = _prepared(observations), instrument_of(observations, False)
     signal = instrument.refitted(masks)
     change = np.where(masks.held_out | masks.known, prepared.change, prepared.winsorised)
     change -= (signal - instrument.signal) / prepared.level
     residual = (1 + change) / masks.light - 1
-    flares, trend = prepared.bright & masks.clip_flares, np.empty(left_out.size)
-    glitches, in_dips, doubtful = np.zeros((3, left_out.size), bool)
-    parts: list[tuple[slice, Block, Fitted]] = []
-    for rows, block, unaware in zip(prepared.rows, prepared.blocks, _fitted_to_all(observations, allowed), strict=True):
-        fitted, in_view = unaware, ~masks.held_out[rows]
-        own, has_signal = residual[rows], left_out[rows] | masks.known[rows]
-        if has_signal.any():
-            events, depth = block.events_clear_of(unaware, has_signal), 0.0
-            if unaware.depth:  # what was found among eclipses is in doubt, and they may now be gone
-                events, depth = block.eclipses(own, left_out[rows] | flares[rows])
-            fitted = block.fit(own, left_out[rows] | flares[rows], events, depth, allowed)
-        parts.append((rows, block, fitted))
-        trend[rows] = block.bins.spread(fitted.filled)
-        flares[rows] |= block.points_in(fitted.events, Kind.FLARE) & in_view
-        flares[rows] |= block.points_in(block.flares_within(own, left_out[rows], unaware, fitted), Kind.FLARE)
-        glitches[rows] = block.points_in(fitted.events, Kind.DROP, Kind.STEP) & in_view & ~masks.known[rows]
-        in_dips[rows] = block.points_in(fitted.events, Kind.DIP, Kind.SPIKE) & in_view
-        doubtful[rows] = block.points_in(block.doubtful_dips(fitted), Kind.DIP, Kind.SPIKE) & in_view
+    trained = [
+        train(residual[rows], masks.masked[rows], masks.held_out[rows], masks.known[rows])
+        for rows, train in zip(prepared.rows, _trainers(observations, allowed), strict=True)
+    ]
+    *columns, fits = zip(*trained, strict=True)
+    trend, flares, glitches, in_dips, doubtful = map(np.concatenate, columns)
+    parts = list(zip(prepared.rows, prepared.blocks, fits, strict=True))
 
     def orders(period: float) -> tuple[int, ...]:
         return tuple(
@@ -130,9 +161,9 @@ def autoregressive_star(observations: Observations, masks: Masks) -> TrainedStar
             blocks.append(block.noise(fitted, order, usable[rows], variance[rows]))
             if doubts_instrument and (basis := instrument.basis_in(rows)) is not None and len(basis):
                 blocks[-1] = blocks[-1].marginalize(basis, np.ones(len(basis)))
-        return BlockDiagonal(blocks)
+        return blocks[0] if len(blocks) == 1 else BlockDiagonal(blocks)
 
-    counts = Counter(event.kind for _, _, fitted in parts for event in fitted.events)
+    counts = Counter(event.kind for fitted in fits for event in fitted.events)
     usable = ~(masks.masked | flares | glitches)
     return TrainedStar(
         signal,

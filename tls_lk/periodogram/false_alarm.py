@@ -12,6 +12,7 @@ from .ranking import Prior
 
 SIGNIFICANT_BELOW = 0.01
 SURE_BELOW = 3e-3  # a signal between the two is listed, as a false alarm
+_USUAL_SNR = 6.0
 _PERIOD_PARTS, _DURATION_PARTS = 48, 12  # of the grid, in the sum; the rate changes little within one
 _LOWEST_LEVEL = 2.0  # z², below which peaks merge
 _PEAKS_PER_STEP = 3.0  # correlation lengths of period that refitting can reach from one grid period
@@ -35,6 +36,18 @@ def _per_day(z: Floats, duration: Floats, exposure: float) -> Floats:
 
 
 def false_alarm_probability(series: Series, grid: Grid, prior: Prior, score: float) -> float:
+    return float(-np.expm1(-_expected_peaks(series, grid, prior, score)))
+
+
+def usual_best_score(series: Series, grid: Grid, prior: Prior) -> float:
+    """The score that noise is expected to reach once. Its peaks thin out about as exp(−score)."""
+    score = _USUAL_SNR**2 / 2 + float(prior.log_odds(grid.period[0], grid.longest[0]))
+    for _ in range(2):
+        score += np.log(_expected_peaks(series, grid, prior, score))
+    return score
+
+
+def _expected_peaks(series: Series, grid: Grid, prior: Prior, score: float) -> float:
     parts = min(_PERIOD_PARTS, grid.period.size)
     rows = ((np.arange(parts) + 0.5) * grid.period.size / parts).astype(np.int64)
     period, shortest, longest = (column[rows, None] for column in grid)
@@ -51,7 +64,7 @@ def false_alarm_probability(series: Series, grid: Grid, prior: Prior, score: flo
     periods = grid.period.size / parts * periods / np.hypot(1, periods / _PEAKS_PER_STEP) + 1 / parts
     epochs = rate * np.minimum(period, series.span)
     durations = (1 + _DURATION_SENSITIVITY * rate * duration * log_range) / _DURATION_PARTS
-    return float(-np.expm1(-_CHANCES_PER_PEAK * np.sum(periods * epochs * durations * tail)))
+    return float(_CHANCES_PER_PEAK * np.sum(periods * epochs * durations * tail))
 
 
 def single_false_alarm_probability(series: Series, duration: float, z: float) -> float:

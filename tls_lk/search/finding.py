@@ -36,14 +36,15 @@ _TRY_TTVS = " The light curve has dips that keep no period. If they may be a pla
 
 
 def find_next(
-    observations: Observations, state: State, key: int, force: bool, threads: int, progress: Progress | None
+    observations: Observations, state: State, key: int, force: bool, threads: int, progress: Progress | None, earlier: EngineRun | None = None
 ) -> State:
-    """The state with one more detection, or else with a reason to stop."""
+    """The state with one more detection, or else with a reason to stop. `earlier` is the pass just before."""
     reason = "What is left is the star's own variability and glitches, or belongs to signals already found."
+    source = earlier
     try:
         for passes_left in reversed(range(_MOST_PASSES)):
             cleaning = state.cleaning()
-            ranked = run_pass(observations, state.settings, cleaning, threads, progress)
+            ranked = run_pass(observations, state.settings, cleaning, threads, progress, earlier=source)
             source, best = EngineRun(state.settings, cleaning, ranked.scan), best_peak(state.settings, ranked)
             examiner = Examiner(
                 observations,

@@ -230,7 +230,8 @@ class Session:
         try:
             while state.stop_reason is None and len(state.detections) < limit:
                 with reporting(progress, f"Signal {len(state.detections) + 1}") as report:
-                    state = find_next(self._observations, state, self._new_key(), False, self._thread_count, report)
+                    key, earlier = self._new_key(), state.detections[-1].source if state.detections[known:] else None
+                    state = find_next(self._observations, state, key, False, self._thread_count, report, earlier)
             if len(state.detections) > known:
                 state = reexamine(self._observations, state, progress if callable(progress) else None)
                 state = self._located(join_singles(self._observations, state))

@@ -5,13 +5,14 @@ from curves import K2, MINUTE, dimming, sector
 from tls_lk.engine import fast, grids, sharing
 from tls_lk.engine.arrays import Ephemeris, Grid, make_series
 from tls_lk.engine.boxes import BoxFilter
-from tls_lk.engine.exact import search_exact
 from tls_lk.engine.noise import NoiseMeter
 from tls_lk.engine.order import quantile
 from tls_lk.engine.spectrum import make_spectrum, peak_half_width
+from tls_lk.periodogram.methods import METHODS, search_fast
 from tls_lk.periodogram.ranking import resampled_significance
 from tls_lk.physics.template import Template
 
+search_exact = METHODS["exact"].search
 SHAPE = Template.from_orbit()._shape
 
 
@@ -66,7 +67,7 @@ def test_fast_search_keeps_the_oracles_gain():
         )
         series = series_of(time, dips, np.linalg.norm(dips) / 30, seed)
         grid, row = around(period, series.span)
-        delta_chi2 = fast.search_fast(series, grid, SHAPE, 0.0).delta_chi2[row]
+        delta_chi2 = search_fast(series, grid, SHAPE, 0.0).delta_chi2[row]
         kept.append(delta_chi2 / search_exact(series, grid_of(period), SHAPE, 0.0).delta_chi2[0])
     assert np.mean(kept) > 0.96
     assert min(kept) > 0.9
@@ -80,7 +81,7 @@ def test_gain_does_not_jump_as_a_transit_crosses_any_phase():
     for epoch in np.arange(0, 2, 0.0173):
         dips = dimming(time, 2.0, epoch, 0.05)
         series = make_series(time, 1 - dips, np.full(time.size, 1e8), np.full(time.size, 10 * MINUTE))
-        kept.append(fast.search_fast(series, grid, SHAPE, 0.0).delta_chi2[row] / series.chi2)
+        kept.append(search_fast(series, grid, SHAPE, 0.0).delta_chi2[row] / series.chi2)
     assert min(kept) > 0.97
     assert max(kept) < 1.02
 
@@ -93,7 +94,7 @@ def test_a_weak_planet_is_not_lost_in_the_coarse_scan():
         series = series_of(K2, dips, np.linalg.norm(dips) / 8, seed)
         grid, row = around(period, series.span)
         exact = search_exact(series, grid_of(period), SHAPE, 0.0).delta_chi2[0]
-        kept.append(fast.search_fast(series, grid, SHAPE, 0.0).delta_chi2[row] / exact)
+        kept.append(search_fast(series, grid, SHAPE, 0.0).delta_chi2[row] / exact)
     assert min(kept) > 0.88
 
 
@@ -103,16 +104,16 @@ def test_shared_folds_count_every_row_once_across_gaps(monkeypatch):
     series = series_of(time, dips, np.linalg.norm(dips) / 300)
     grid, row = around(0.9, series.span)
     assert fast._bands(series, 10 * MINUTE, grid)[0].fine.block_rows > 1
-    shared = fast.search_fast(series, grid, SHAPE, 0.0)
+    shared = search_fast(series, grid, SHAPE, 0.0)
     monkeypatch.setattr(sharing, "_FEWEST_BLOCK_ROWS", np.inf)
-    direct = fast.search_fast(series, grid, SHAPE, 0.0)
+    direct = search_fast(series, grid, SHAPE, 0.0)
     assert shared.delta_chi2[row] == pytest.approx(direct.delta_chi2[row], rel=0.01)
     assert direct.delta_chi2[row] == pytest.approx(
         search_exact(series, grid_of(0.9), SHAPE, 0.0).delta_chi2[0], rel=0.03
     )
 
 
-@pytest.mark.parametrize("search", [fast.search_fast, search_exact])
+@pytest.mark.parametrize("search", [search_fast, search_exact])
 def test_prior_odds_choose_between_two_dips(search):
     brief, long = (SHAPE.sample(Ephemeris(9.0, *dip), K2, np.full(K2.size, K2[1])) for dip in ((2.0, 0.06), (6.0, 0.4)))
     series = series_of(K2, 21 * brief / np.linalg.norm(brief) + 17 * long / np.linalg.norm(long), 1.0)
@@ -140,7 +141,7 @@ def test_quantiles_and_window_sums_equal_numpys(size):
 def test_threads_change_nothing():
     series = series_of(K2, dimming(K2, 5.3, 2.1, 0.02), 2e-4)
     grid = grid_of(grids.period_grid(0.6, 20, grids.period_step(40, 1, 12)))
-    one, five = (fast.search_fast(series, grid, SHAPE, 1e-5, threads) for threads in (1, 5))
+    one, five = (search_fast(series, grid, SHAPE, 1e-5, threads) for threads in (1, 5))
     np.testing.assert_array_equal(one, five)
 
 
@@ -151,7 +152,7 @@ def test_any_grid_stays_within_its_limits_and_the_data(seed):
     series = series_of(time, 0.0, 1e-3, seed)._replace(exposure=np.full(1500, 0.01))
     clumps = [centre * (1 + rng.uniform(0, 10 ** rng.uniform(-6, 0), 200)) for centre in 10 ** rng.uniform(-1, 2, 4)]
     grid = grid_of(np.unique(clumps))
-    best = fast.search_fast(series, grid, SHAPE, 1e-5)
+    best = search_fast(series, grid, SHAPE, 1e-5)
     assert np.isfinite(best).all()
     assert ((best.duration >= grid.shortest) & (best.duration <= grid.longest)).all()
     assert 2 < np.median(best.delta_chi2) < best.delta_chi2.max() < 45

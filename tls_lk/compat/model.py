@@ -9,11 +9,11 @@ from ..common.progress import reporting
 from ..common.warning import warn
 from ..data.cadence import local_exposure
 from ..engine.arrays import Cells, Ephemeris, Grid, Series, make_series
-from ..engine.fast import search_fast
 from ..engine.fit import Fit, Fitter
 from ..engine.noise import point_scatter
 from ..engine.shapes import Shape
 from ..engine.spectrum import make_spectrum
+from ..periodogram.methods import search_fast
 from ..periodogram.settings import thread_count
 from .arrays import cleaned_array
 from .grids import period_grid

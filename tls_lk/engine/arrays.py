@@ -30,7 +30,7 @@ class Series(NamedTuple):
 
     @property
     def typical_exposure(self) -> float:
-        return float(np.sum(self.weight * self.exposure) / np.sum(self.weight))
+        return float(self.weight @ self.exposure / self.weight.sum())
 
     @property
     def chi2(self) -> float:

@@ -10,7 +10,7 @@ from .bank import LEAST_WEIGHT
 from .jit import kernel
 from .noise import NoiseCurve
 from .shapes import Shape, exposed
-from .tasks import Progress, Task, run_tasks
+from .tasks import Task
 
 DURATIONS_PER_OCTAVE = 12
 EPOCHS_PER_DURATION = 32
@@ -23,22 +23,21 @@ def estimate_cost(series: Series, grid: Grid) -> tuple[float, float]:
     return float(durations * EPOCHS_PER_DURATION * series.time.size * _POINT_COST), 128.0 * series.time.size
 
 
-def search_exact(
+def tasks(
     series: Series,
     grid: Grid,
     shape: Shape,
     least_depth: float,
-    threads: int = 1,
-    progress: Progress | None = None,
+    best: Cells,
     log_odds: LogOdds | None = None,
     noise: NoiseCurve | None = None,
-) -> Cells:
-    """The best cell at each period."""
-    best = Cells.empty(grid.period.size)
+) -> Iterator[Task]:
+    """These fill in the best cell at each period."""
     total, exposure, longest_exposure = series.weight.sum(), series.typical_exposure, series.exposure.max()
     least_weight = LEAST_WEIGHT * series.weight.mean()
 
-    def scan(folded: Series, period: float, duration: float, tried: list[tuple[float, ...]]) -> None:
+    def scan(folded: Series, row: int, duration: float, tried: list[tuple[float, ...]], count: int) -> None:
+        period = grid.period[row]
         epochs = np.arange(0, period, (duration + exposure) / EPOCHS_PER_DURATION)
         reach = min(duration + longest_exposure, period) / 2
         first, stop = np.searchsorted(folded.time, [epochs - reach, epochs + reach])
@@ -47,26 +46,17 @@ def search_exact(
         depth = product / (np.maximum(square - linear**2 / total, square / 4) + least_weight)
         depth[depth <= least_depth] = 0
         cell = np.argmax(product * depth)
-        tried.append((product[cell] * depth[cell], depth[cell], duration, series.time[0] + epochs[cell]))
+        trusted = product[cell] * depth[cell] / (1.0 if noise is None else float(noise.at(duration)) ** 2)
+        score = trusted + (0.0 if log_odds is None else 2 * float(log_odds(period, duration)))
+        tried.append((score, trusted, depth[cell], duration, series.time[0] + epochs[cell]))
+        if len(tried) == count:
+            _, best.delta_chi2[row], best.depth[row], best.duration[row], best.epoch[row] = max(tried)
 
-    tried: list[list[tuple[float, ...]]] = [[] for _ in grid.period]
-
-    def tasks() -> Iterator[Task]:
-        for cells, (period, shortest, longest) in zip(tried, zip(*grid, strict=True), strict=True):
-            folded = _folded(series, period)
-            count = 1 + int(np.ceil(DURATIONS_PER_OCTAVE * np.log2(longest / shortest)))
-            for duration in np.geomspace(shortest, longest, count):
-                yield partial(scan, folded, period, duration, cells), 1 / (count * grid.period.size)
-
-    run_tasks(tasks(), threads, progress)
-    for row, cells in enumerate(tried):
-        delta_chi2s, depths, durations, epochs = np.array(sorted(cells)).T
-        trusted = delta_chi2s if noise is None else delta_chi2s / noise.at(durations) ** 2
-        scores = trusted if log_odds is None else trusted + 2 * log_odds(grid.period[row], durations)
-        top = scores.size - 1 - int(scores[::-1].argmax())
-        best.delta_chi2[row], best.depth[row] = trusted[top], depths[top]
-        best.duration[row], best.epoch[row] = durations[top], epochs[top]
-    return best
+    for row, (period, shortest, longest) in enumerate(zip(*grid, strict=True)):
+        folded, tried = _folded(series, period), list[tuple[float, ...]]()
+        count = 1 + int(np.ceil(DURATIONS_PER_OCTAVE * np.log2(longest / shortest)))
+        for duration in np.geomspace(shortest, longest, count):
+            yield partial(scan, folded, row, duration, tried, count), 1 / (count * grid.period.size)
 
 
 def _folded(series: Series, period: float) -> Series:

@@ -1,7 +1,6 @@
 """The fast search: split the periods into bands, bin the light curve for each, and sweep them."""
 
-from collections.abc import Iterator
-from functools import partial
+from collections.abc import Callable, Iterator
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -16,7 +15,7 @@ from .polish import Limits, window_bins
 from .shapes import Shape
 from .sharing import Sharing, make_fold, plan_sharing
 from .sweep import Run, sweep
-from .tasks import Progress, Task, run_tasks
+from .tasks import Task
 
 # Costs are counted in additions of one bin to another.
 _SCAN_COST = 16.0  # per bin of a coarse profile
@@ -44,6 +43,8 @@ class _Prepared(NamedTuple):
     limits: Limits
     origin: float  # the time at which row 0 starts
     unit: float
+    exposure: float
+    bonus: Float32s
 
 
 def estimate_cost(series: Series, grid: Grid) -> tuple[float, float]:
@@ -53,43 +54,37 @@ def estimate_cost(series: Series, grid: Grid) -> tuple[float, float]:
     return sum(band.cost for band in bands), 24 * bins
 
 
-def search_fast(
+def tasks(
     series: Series,
     grid: Grid,
     shape: Shape,
     least_depth: float,
-    threads: int = 1,
-    progress: Progress | None = None,
+    best: Cells,
     log_odds: LogOdds | None = None,
     noise: NoiseCurve | None = None,
-) -> Cells:
-    """The best cell at each period, judged against any `noise`. How the work is cut up never depends on `threads`."""
-    best = Cells.empty(grid.period.size)
+) -> Iterator[Task]:
+    """These fill in the best cell at each period, judged against any `noise`. They are the same for any threads."""
+    if not grid.period.size:
+        return
     exposure = series.typical_exposure
     bands = _bands(series, exposure, grid)
     whole_cost = sum(band.cost for band in bands)
     unit = float(np.mean(series.weight) ** -0.5)
     limits = Limits(float(series.time.size), least_depth / unit)
-
-    def tasks() -> Iterator[Task]:
-        for band in bands:
-            part, bin_size = grid.part(band.rows), band.bin_size
-            bank = make_bank(shape, part.shortest.min(), part.longest.max(), exposure, noise)
-            origin = int(series.span / 2 / (COARSE * bin_size))
-            coarse = bin_series(series, band.covered, COARSE * bin_size, origin, 2 * band.coarse.reach, unit)
-            fine = bin_series(series, band.covered, bin_size, COARSE * origin, 2 * band.fine.reach, unit)
-            prepared = _Prepared(band, coarse, fine, bank, limits, series.time[0] + COARSE * origin * bin_size, unit)
-            bonus, count = _bonus(part, bank, log_odds), part.period.size
-            pieces = min(count, int(band.cost / _RUN_COST) + 1)
-            for first, stop in pairwise(np.arange(pieces + 1) * count // pieces):
-                rows = slice(band.rows.start + first, band.rows.start + stop)
-                parts = np.arange(first, stop) * len(bonus) // count
-                run = _plan_run(grid.part(rows), bin_size, exposure, bank, parts, bonus)
-                yield partial(_sweep_run, prepared, run, best.part(rows)), band.cost / pieces / whole_cost
-
-    run_tasks(tasks(), threads, progress)
-    np.clip(best.duration, grid.shortest, grid.longest, out=best.duration)
-    return best
+    for band in bands:
+        part, bin_size = grid.part(band.rows), band.bin_size
+        bank = make_bank(shape, part.shortest.min(), part.longest.max(), exposure, noise)
+        origin = int(series.span / 2 / (COARSE * bin_size))
+        coarse = bin_series(series, band.covered, COARSE * bin_size, origin, 2 * band.coarse.reach, unit)
+        fine = bin_series(series, band.covered, bin_size, COARSE * origin, 2 * band.fine.reach, unit)
+        start = series.time[0] + COARSE * origin * bin_size
+        prepared = _Prepared(band, coarse, fine, bank, limits, start, unit, exposure, _bonus(part, bank, log_odds))
+        count = part.period.size
+        pieces = min(count, int(band.cost / _RUN_COST) + 1)
+        for first, stop in pairwise(np.arange(pieces + 1) * count // pieces):
+            rows = slice(band.rows.start + first, band.rows.start + stop)
+            parts = np.arange(first, stop) * len(prepared.bonus) // count
+            yield _sweep_of(prepared, grid.part(rows), parts, best.part(rows)), band.cost / pieces / whole_cost
 
 
 def _bands(series: Series, exposure: float, grid: Grid) -> list[_Band]:
@@ -120,18 +115,22 @@ def _bonus(grid: Grid, bank: Bank, log_odds: LogOdds | None) -> Float32s:
     return (bonus - bonus.min()).astype(np.float32)
 
 
-def _plan_run(grid: Grid, bin_size: float, exposure: float, bank: Bank, parts: Integers, bonus: Float32s) -> Run:
+def _sweep_of(prepared: _Prepared, grid: Grid, parts: Integers, best: Cells) -> Callable[[], None]:
+    band, bank, exposure = prepared.band, prepared.bank, prepared.exposure
+
     def step_of(duration: Floats) -> Integers:
         steps = STEPS_PER_OCTAVE * np.log2((duration + exposure) / (bank.duration[0] + exposure))
         return np.minimum(np.rint(steps).astype(np.int64), bank.duration.size - 1)
 
-    return Run(grid.period / bin_size, step_of(grid.shortest), step_of(grid.longest), parts, bonus)
+    run = Run(grid.period / band.bin_size, step_of(grid.shortest), step_of(grid.longest), parts, prepared.bonus)
+    levels = bank.duration.size // STEPS_PER_OCTAVE
 
+    def work() -> None:
+        coarse = make_fold(prepared.coarse, band.coarse, run.period[0] / COARSE, band.coarse.reach, levels)
+        fine = make_fold(prepared.fine, band.fine, run.period[0], band.fine.overhang, levels)
+        sweep(coarse, fine, bank, prepared.limits, run, best)
+        best.depth[:] *= prepared.unit
+        best.epoch[:] = prepared.origin + best.epoch * band.bin_size
+        np.clip(best.duration, grid.shortest, grid.longest, out=best.duration)
 
-def _sweep_run(prepared: _Prepared, run: Run, best: Cells) -> None:
-    band, bank, levels = prepared.band, prepared.bank, prepared.bank.duration.size // STEPS_PER_OCTAVE
-    coarse = make_fold(prepared.coarse, band.coarse, run.period[0] / COARSE, band.coarse.reach, levels)
-    fine = make_fold(prepared.fine, band.fine, run.period[0], band.fine.overhang, levels)
-    sweep(coarse, fine, bank, prepared.limits, run, best)
-    best.depth[:] *= prepared.unit
-    best.epoch[:] = prepared.origin + best.epoch * band.bin_size
+    return work

@@ -6,7 +6,7 @@ from .fold import Profile, halve
 from .jit import subkernel
 from .lanes import TAGS, Lanes, above, fill, larger, largest, load, tagged
 
-_WIDTH = 8
+_WIDTH = 16
 
 
 @subkernel

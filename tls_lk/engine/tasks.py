@@ -7,6 +7,7 @@ from concurrent.futures import Future, ThreadPoolExecutor
 # Told the share of the work done, in the calling thread. It may raise to stop the search.
 Progress = Callable[[float], None]
 Task = tuple[Callable[[], None], float]  # the work, and its share of the whole
+_AHEAD = 16  # tasks for each thread: enough to keep it busy while the next light curve is made
 
 
 def run_tasks(tasks: Iterable[Task], threads: int, progress: Progress | None = None) -> None:
@@ -26,11 +27,11 @@ def run_tasks(tasks: Iterable[Task], threads: int, progress: Progress | None = N
         return
     pool = ThreadPoolExecutor(threads, "tls_lk")
     try:
-        # Tasks are made only a little ahead, since each band holds its own binned light curve.
+        # Tasks are made only so far ahead, since each band holds its own binned light curve.
         queue: deque[tuple[Future[None], float]] = deque()
         for work, share in tasks:
             queue.append((pool.submit(work), share))
-            if len(queue) > 4 * threads:
+            if len(queue) > _AHEAD * threads:
                 future, share = queue.popleft()
                 finish(future.result, share)
         for future, share in queue:

@@ -117,7 +117,7 @@ def measure_background(residual: Likelihood, fit: Fit) -> Background:
 
 def _share_of_probes(likelihood: Likelihood, shape: Shape, duration: float, weight: Floats) -> float:
     """What the noise model leaves of such a dip, against these weights, from a train of them, well apart."""
-    span = float(np.ptp(likelihood.time))
+    span = likelihood.span
     spacing = max(min(_PROBE_SPACING, span / 5), 4 * duration)
     rows, _, columns = likelihood.sample(
         shape, Ephemeris(spacing, likelihood.time[0] + 0.37 * min(spacing, span), duration)

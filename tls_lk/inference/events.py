@@ -108,47 +108,53 @@ def fit_repeats(
     log_parts = log_shares + table.log_lone(lone_snr)
     log_parts[(lone_snr > DISTINCT_PARTS) & np.isfinite(table.log_glitch)] = -np.inf
     log_background = np.logaddexp(_log_sum(log_parts), table.log_glitch)
-    lone_variance, cycle = table._lone_variance(lone_snr), table.number - table.number.mean()
-    design = np.array([np.ones(cycle.size), cycle / max(np.abs(cycle).max(), 1)][: 1 + has_own_period])
+    lone_variance, cycle = table._lone_variance(lone_snr)[:, :, None], table.number - table.number.mean()
+    cycle /= max(np.abs(cycle).max(), 1)
+    powers, has_trend = cycle[:, None] ** np.arange(3), np.array([[0.0], [has_own_period], [0.0]])
 
-    def under(jitter: float) -> Repeats:
-        depth, trust = _weighted_median(snr[0] / sensitivity[0], sensitivity[0] ** 2), np.ones(cycle.size)
-        expected = sensitivity * np.array([[depth], [0.0], [0.0]])
-        for round_number in range(_ROUNDS):
-            unit = max(depth, float(np.sum(sensitivity[0] ** 2)) ** -0.5)
-            variance = 1 + (jitter * _JITTER_OF[:, None] * unit * sensitivity) ** 2
-            trust = 1 / (1 + np.sum((snr - expected) ** 2 / variance, axis=0) / 16) if round_number == 0 else trust
-            values, errors, log_occam = np.zeros(3), np.zeros(3), 0.0
-            for row, terms in enumerate((design[:1], design, design[:1])):
-                slopes = terms * (unit * sensitivity[row] * PRIOR_WIDTHS[row])
-                weighted = slopes * (trust / variance[row])
-                curvature = weighted @ slopes.T + np.eye(len(terms))
-                covariance = np.linalg.inv(curvature)
-                solution = covariance @ (weighted @ snr[row] + (row == 0))
-                expected[row] = solution @ slopes
-                values[row], errors[row] = (
-                    PRIOR_WIDTHS[row] * solution[0],
-                    PRIOR_WIDTHS[row] * np.sqrt(covariance[0, 0]),
-                )
-                log_occam -= np.log(np.linalg.det(curvature)) / 2
-            depth = values[0] = max(values[0] * unit, 0.0)
-            errors[0], expected[0] = errors[0] * unit, depth * sensitivity[0]
-            log_own = log_shares + _log_normal(
-                (snr - expected)[:, None] - _mean(lone_snr), variance[:, None] + lone_variance
-            )
-            log_signal = np.logaddexp(_log_sum(log_own), table.log_glitch - expected[0] ** 2 / 2)
-            log_signal = np.logaddexp(log_signal, np.log(_SPOILT) + log_background)
-            trust = np.exp(log_own[0] - log_signal)
-        ratios, log_noise = log_signal - log_background, float(np.sum(log_parts[0] - log_background))
-        return Repeats(ratios, float(ratios.sum()), float(log_occam), log_noise, jitter, 0.0, values, errors)
+    # Every jitter is tried at once. Arrays are [statistic, jitter, event], or some of these.
+    jitters = np.array([jitter]) if jitter else _JITTERS
+    depth = np.full(jitters.size, _weighted_median(snr[0] / sensitivity[0], sensitivity[0] ** 2))
+    snr, sensitivity, widths = snr[:, None], sensitivity[:, None], PRIOR_WIDTHS[:, None]
+    least_unit, trust = float(np.sum(sensitivity[0] ** 2)) ** -0.5, None
+    for _ in range(_ROUNDS):
+        unit = np.maximum(depth, least_unit)
+        variance = 1 + ((_JITTER_OF[:, None] * jitters * unit)[..., None] * sensitivity) ** 2
+        if trust is None:
+            trust = 1 / (1 + np.sum((snr - _mean(depth[:, None] * sensitivity[0])) ** 2 / variance, axis=0) / 16)
+        # Each statistic is a constant under a unit normal prior, and the time also has a trend.
+        slopes = (widths * unit)[..., None] * sensitivity
+        weighted = slopes * (trust / variance)
+        moments, pulls = (weighted * slopes) @ powers, (weighted * snr) @ powers
+        flat, mixed, steep = moments[..., 0] + 1, moments[..., 1] * has_trend, moments[..., 2] * has_trend + 1
+        pull, trend_pull = pulls[..., 0] + [[1.0], [0.0], [0.0]], pulls[..., 1] * has_trend
+        determinant = flat * steep - mixed**2
+        constant, trend = (
+            (steep * pull - mixed * trend_pull) / determinant,
+            (flat * trend_pull - mixed * pull) / determinant,
+        )
+        constant[0] = np.maximum(constant[0], 0.0)
+        depth, expected = constant[0] * widths[0] * unit, slopes * (constant[..., None] + trend[..., None] * cycle)
+        deviation = (snr - expected)[:, None] - _mean(lone_snr)[..., None]
+        log_own = log_shares[..., None] + _log_normal(deviation, variance[:, None] + lone_variance)
+        log_signal = np.logaddexp(_log_sum(log_own), table.log_glitch - expected[0] ** 2 / 2)
+        log_signal = np.logaddexp(log_signal, np.log(_SPOILT) + log_background)
+        trust = np.exp(log_own[0] - log_signal)
 
-    if jitter:
-        return under(jitter)
-    fits = [under(jitter) for jitter in _JITTERS.tolist()]
-    evidence = np.log(_JITTER_SHARES) + [fit.log_ratio + fit.log_occam for fit in fits]
-    best = fits[int(evidence.argmax())]
-    prior = float(np.log(_JITTER_SHARES[evidence.argmax()]))
-    return best._replace(log_ratio=float(_log_sum(evidence)) - best.log_occam, log_jitter_prior=prior)
+    ratios, log_occam = log_signal - log_background, -np.log(determinant).sum(axis=0) / 2
+    log_prior = np.zeros(1) if jitter else np.log(_JITTER_SHARES)
+    best = int((evidence := log_prior + ratios.sum(axis=1) + log_occam).argmax())
+    scale = PRIOR_WIDTHS * (unit[best], 1.0, 1.0)
+    return Repeats(
+        ratios[best],
+        float(_log_sum(evidence) - log_occam[best]),
+        float(log_occam[best]),
+        float(np.sum(log_parts[0] - log_background)),
+        float(jitters[best]),
+        float(log_prior[best]),
+        scale * constant[:, best],
+        scale * np.sqrt(steep / determinant)[:, best],
+    )
 
 
 def _mean(snr: Floats) -> Floats:
@@ -156,7 +162,7 @@ def _mean(snr: Floats) -> Floats:
 
 
 def _log_normal(deviation: Floats, variance: Floats) -> Floats:
-    return np.asarray(-(np.sum(deviation**2 / variance, axis=0) + np.log(np.prod(variance, axis=0))) / 2)
+    return np.asarray(((deviation**2 / variance).sum(axis=0) + np.log(variance.prod(axis=0))) / -2)
 
 
 def _log_sum(values: Floats) -> Floats:

@@ -9,11 +9,13 @@ from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
+from scipy.linalg.lapack import dgesv
 from scipy.ndimage import maximum_filter1d
 
 from ..engine.arrays import Booleans, Ephemeris, Floats, Integers, Series
 from ..engine.fit import Errors, Fit, Fixed
 from ..engine.noise import robust_scatter
+from ..engine.order import median
 from ..engine.shapes import Shape
 from ..noise.model import NoiseModel
 from ..signals.dips import Sampled, sample_dips
@@ -24,6 +26,8 @@ _CONVERGED, _CONVERGED_SHARE = 0.02, 1e-5  # the Δχ² that a step must promise
 _OUTLIER = 4.5  # sigma
 _SURE_STEP = 10.0  # times that: so small a step is taken on trust
 _LEAST_WEIGHT = 1e-3  # of one point's, so that a dip in a gap has no depth
+_EXPOSURES_SAMPLED = 2000
+_IDENTITY = np.eye(4)
 
 
 class _Trial(NamedTuple):
@@ -49,13 +53,29 @@ class Likelihood:
         """C⁻¹d."""
         return self.noise.solve(self.dimming)
 
+    @cached_property
+    def typical_exposure(self) -> float:
+        return float(median(self.exposure[:: self.exposure.size // _EXPOSURES_SAMPLED + 1]))
+
+    @property
+    def span(self) -> float:
+        return float(self.time[-1] - self.time[0])
+
+    @cached_property
+    def _seen_light(self) -> Floats:
+        return self.brightness * self.noise.usable
+
+    @cached_property
+    def _weight(self) -> Floats:
+        return self.noise.weight * self.noise.share
+
     def _least_weight(self, rows: Integers) -> float:
         """From the dip's own points: those of a deep eclipse are trusted far less than the rest."""
-        return _LEAST_WEIGHT * float(self.noise.weight[rows] @ self.noise.share[rows]) / max(rows.size, 1) or 1.0
+        return _LEAST_WEIGHT * float(self._weight[rows].sum()) / max(rows.size, 1) or 1.0
 
     def sample(self, shape: Shape, ephemeris: Ephemeris) -> Sampled:
         rows, number, columns = sample_dips(shape, ephemeris, self.time, self.exposure)
-        return Sampled(rows, number, columns * (self.brightness[rows] * self.noise.usable[rows]))
+        return Sampled(rows, number, columns * self._seen_light[rows])
 
     def model(self, fits: Iterable[Fit]) -> Floats:
         dimming = np.zeros(self.time.size)
@@ -67,12 +87,12 @@ class Likelihood:
     def filtered(self) -> Series:
         """C⁻¹d as a flat light curve of the usable rows, in which a transit of typical length keeps its depth."""
         usable = self.noise.usable
-        weight = (self.noise.weight * self.noise.share)[usable]
+        weight = self._weight[usable]
         return Series(self.time[usable], self.pull[usable] / weight, weight, self.exposure[usable])
 
     def outlier_variance(self, fit: Fit, inside: Booleans) -> Floats:
         """The extra variance of those of these rows that lie far off the fit, as Student's t would have it."""
-        pull, weight = self.less(fit).pull, self.noise.weight * self.noise.share / np.max(self.noise.share)
+        pull, weight = self.less(fit).pull, self._weight / np.max(self.noise.share)
         scatter = robust_scatter((pull / np.sqrt(self.noise.weight))[self.noise.usable]) or 1.0
         squares = pull**2 / weight / scatter**2
         is_worst = inside & (squares > _OUTLIER**2) & (squares == maximum_filter1d(squares, 3))
@@ -98,17 +118,19 @@ class Likelihood:
         longest, is_periodic = min(longest, _LONGEST_DUTY_CYCLE * start.period), bool(np.isfinite(start.period))
         start = start._replace(duration=min(start.duration, longest))
         moves_epoch = fixed not in ("transit_time", "both")
-        free = np.flatnonzero([True, moves_epoch, is_periodic and fixed not in ("period", "both"), True])
-        cycles = max(float(np.ptp(self.time)) / start.period / 2, 1.0)
+        free = np.array([1.0, moves_epoch, is_periodic and fixed not in ("period", "both"), 1.0])
+        linked = np.maximum(free * free[:, None], _IDENTITY)
+        cycles = max(self.span / start.period / 2, 1.0)
         reach = (start.duration + float(self.exposure.max())) / 4
         best, damping = self._try(shape, self._centred(shape, start) if is_periodic and moves_epoch else start), 1e-3
         for _ in range(_MOST_STEPS):
-            curvature, step = best.curvature[np.ix_(free, free)], np.zeros(4)
-            step[free] = np.linalg.solve(curvature + damping * np.diag(curvature.diagonal()), best.gradient[free])
+            step = dgesv(best.curvature * (linked + damping * _IDENTITY), best.gradient * free)[2]
             enough = max(_CONVERGED, _CONVERGED_SHARE * best.delta_chi2)
             if not (best.depth > 0 and (promised := float(step @ best.gradient)) > enough):
                 break
-            _, epoch, period, duration = (step / max(np.abs(step * (0, 1, cycles, 1)).max() / reach, 1.0)).tolist()
+            _, epoch, period, duration = step.tolist()
+            excess = max(abs(epoch), abs(period) * cycles, abs(duration), reach) / reach
+            epoch, period, duration = epoch / excess, period / excess, duration / excess
             old = best.ephemeris
             duration = min(max(old.duration + duration, shortest), longest)
             moved = Ephemeris(old.period + period, old.epoch + epoch, duration, old.ttvs)
@@ -124,7 +146,8 @@ class Likelihood:
             best, damping = (trial, damping / 4) if gained > 0 else (best, max(8 * damping, 1.0))
             if 0 < gained < enough / 2:
                 break
-        covariance = np.linalg.inv(best.curvature)  # a value that was held is known no better than the data know it
+        # A value that was held is known no better than the data know it.
+        covariance = dgesv(best.curvature, _IDENTITY)[2]
         errors = Errors(*np.sqrt(np.abs(covariance.diagonal())).tolist())
         errors = errors._replace(correlation=float(covariance[1, 2] / (errors.epoch * errors.period)))
         return Fit(best.ephemeris, shape, best.depth, 0.0, best.delta_chi2, errors)
@@ -132,7 +155,7 @@ class Likelihood:
     def _centred(self, shape: Shape, ephemeris: Ephemeris) -> Ephemeris:
         """With its epoch amid the observed events, where it is independent of the period."""
         rows, number, columns = self.sample(shape, ephemeris)
-        weight = columns[0] ** 2 * self.noise.weight[rows] * self.noise.share[rows]
+        weight = columns[0] ** 2 * self._weight[rows]
         middle = round(float(weight @ number) / (float(weight.sum()) or 1.0) + 1e-6)
         return ephemeris._replace(epoch=ephemeris.epoch + middle * ephemeris.period)
 
@@ -144,10 +167,8 @@ class Likelihood:
         depth = min(max(float(signal[0]), 0.0) / weight, 1.0 if shape.sign > 0 else np.inf)
         scale = np.array([1.0, depth, depth, depth])
         # Wide priors keep the curvature invertible when, say, one event cannot give a period.
-        widths = np.array(
-            [1.0, ephemeris.duration, min(ephemeris.period, self.time[-1] - self.time[0]), ephemeris.duration]
-        )
+        priors = np.array([1.0, ephemeris.duration**-2, min(ephemeris.period, self.span) ** -2, ephemeris.duration**-2])
         curvature = products * scale * scale[:, None]
-        curvature += np.diag(1e-9 * curvature.diagonal() + widths**-2)
+        curvature += _IDENTITY * (1e-9 * curvature + priors)
         delta_chi2 = depth * (2 * float(signal[0]) - depth * weight)
         return _Trial(ephemeris, depth, delta_chi2, (signal - depth * products[0]) * scale, curvature)

@@ -9,7 +9,7 @@ from dataclasses import replace
 
 import numpy as np
 from scipy.fft import next_fast_len, rfft
-from scipy.special import logsumexp, ndtr
+from scipy.special import ndtr
 
 from ..engine.arrays import Floats
 from ..engine.fit import Fit
@@ -32,7 +32,7 @@ _FEATURES, _DEEPEST_FEATURE = 0.12, 0.25  # their rate on a star with a wave, an
 _WAVE_MULTIPLES, _WAVE_SLIP = np.array([0.5, 1, 2]), 0.15  # cycles of the wave in a period; and by which they part
 _DIFFERENTIAL_ROTATION = 0.005  # of the period, by which half of all features drift against the wave
 _SLOWEST_WAVE = 3.0  # days; sharp features belong to fast rotators, pulsators and close binaries
-_FEWEST_WAVES, _OVERSAMPLING = 8, 8
+_FEWEST_WAVES = 8
 _POWER_EDGES = np.geomspace(0.5, 1e10, 120)
 
 
@@ -42,7 +42,7 @@ def log_ratio_to_star(likelihood: Likelihood, fits: Sequence[Fit], delta_chi2: f
     `delta_chi2` is theirs against the red noise, which sets the scale where gaps link the harmonics.
     """
     time, ephemeris = likelihood.time, fits[0].ephemeris
-    span, exposure = float(np.ptp(time)), float(np.median(likelihood.exposure))
+    span, exposure = likelihood.span, likelihood.typical_exposure
     if (
         span < _FEWEST_CYCLES * ephemeris.period
         or np.hypot(ephemeris.duration, exposure) < _NARROWEST * ephemeris.period
@@ -66,12 +66,16 @@ def log_ratio_to_star(likelihood: Likelihood, fits: Sequence[Fit], delta_chi2: f
     def log_likelihood(power: Floats, chance_of_a_wave: float) -> float:
         def given(excess: Floats) -> Floats:
             parts = excess[..., None] + _LINE_POWERS
-            return np.asarray(
-                np.logaddexp.reduce(log_shares - power[:, None] / parts - np.log(parts), axis=-1).sum(axis=-1)
-            )
+            exponents = power[:, None] / parts  # the strongest part's is the least
+            terms = np.exp(log_shares + exponents[..., -1:] - exponents) / parts
+            return np.asarray((np.log(terms.sum(axis=-1)) - exponents[..., -1]).sum(axis=-1))
 
         waves = given(envelopes[:, None] * heights[:, None])
-        return float(np.logaddexp(given(np.zeros(count)), logsumexp(waves, b=chance_of_a_wave / waves.size)))
+        return float(
+            np.logaddexp(
+                given(np.zeros(count)), np.logaddexp.reduce(waves, None) + np.log(chance_of_a_wave / waves.size)
+            )
+        )
 
     ratio = log_likelihood(left, _CHANCE_OF_A_WAVE) - log_likelihood(data, _CHANCE_OF_A_WAVE / lines)
     return ratio * float(np.clip(delta_chi2 / 2 / max(np.sum(data - left), 1e-9), 0.3, 1.0 if ratio < 0 else 10.0))
@@ -82,7 +86,7 @@ def _spectrum(time: Floats, pull: Floats) -> tuple[Floats, Floats, Floats, float
     size = max(_BIN, (time[-1] - time[0]) / _MOST_BINS)
     binned = np.bincount(np.rint((time - time[0]) / size).astype(np.int64), pull)
     length = next_fast_len(binned.size + 64, real=True)
-    power = np.abs(rfft(binned, length)) ** 2
+    power = np.abs(rfft(binned.astype(np.float32), length)).astype(np.float64) ** 2
     block = min(max(int(_CONTINUUM * length * size), 32), power.size)
     blocks = power[: power.size // block * block].reshape(-1, block)
     continuum = np.asarray(median(blocks) / np.log(2) + 1e-300)
@@ -107,18 +111,27 @@ def log_rate_of_features(likelihood: Likelihood, fit: Fit) -> float:
         return -np.inf
     size, span = max(_BIN, np.ptp(time) / _MOST_BINS), float(np.ptp(time))
     binned = np.bincount(np.rint((time - time[0]) / size).astype(np.int64), change)
-    length = next_fast_len(_OVERSAMPLING * binned.size, real=True)
-    amplitude = 2 * np.abs(rfft(binned, length)) / time.size
-    first = min(_FEWEST_WAVES * _OVERSAMPLING, amplitude.size - 1)
-    row = first + int(amplitude[first:].argmax())
-    cycles = row / (length * size) * span
+    frequency, amplitude = _strongest_line(binned)
+    cycles, amplitude = frequency / size * span, amplitude / time.size
     slip = np.abs(_WAVE_MULTIPLES / period * span - cycles).min()
     widths = np.array([_WAVE_SLIP, np.hypot(_WAVE_SLIP, _DIFFERENTIAL_ROTATION * cycles)])
     in_step = (
         np.mean(np.exp(-((slip / widths) ** 2) / 2) / (np.sqrt(2 * np.pi) * widths)) * cycles / _WAVE_MULTIPLES.size
     )
     in_step /= 1 + (period / _SLOWEST_WAVE) ** 8
-    return float(np.log(_FEATURES * in_step * ndtr(2 * np.log(_DEEPEST_FEATURE * amplitude[row] / fit.depth)) + 1e-300))
+    return float(np.log(_FEATURES * in_step * ndtr(2 * np.log(_DEEPEST_FEATURE * amplitude / fit.depth)) + 1e-300))
+
+
+def _strongest_line(values: Floats) -> tuple[float, float]:
+    """Its cycles for each value, and its amplitude times their number."""
+    length = next_fast_len(2 * values.size, real=True)
+    height = np.abs(rfft(values.astype(np.float32), length))
+    first = min(2 * _FEWEST_WAVES, height.size - 2)
+    row = first + int(height[first:-1].argmax())
+    before, top, after = np.log(height[row - 1 : row + 2] + 1e-30).tolist()
+    # The top of a parabola through the three.
+    shift = (after - before) / (4 * top - 2 * before - 2 * after) if top > before and top >= after else 0.0
+    return (row + shift) / length, 2 * float(np.exp(top + shift * (after - before) / 4))
 
 
 def with_phase_curve(likelihood: Likelihood, fit: Fit) -> Likelihood:

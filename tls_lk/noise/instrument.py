@@ -159,7 +159,9 @@ class Instrument:
         weights = directions @ (fit.weights / np.maximum(scale, 1e-300))
         basis = directions * scale @ columns
         means = np.array([averager.mean(column) for column in basis]).reshape(-1, bins.size)
-        self._blocks.append(_Fitted(rows, averager, bins.edges, filter, shares / scatter**2, known, basis, means, weights))
+        self._blocks.append(
+            _Fitted(rows, averager, bins.edges, filter, shares / scatter**2, known, basis, means, weights)
+        )
 
 
 instrument_of = cached_per_owner(2)(Instrument)

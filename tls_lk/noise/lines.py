@@ -19,6 +19,7 @@ FEWEST_CYCLES = 15  # with fewer, the harmonics cover too much of the spectrum
 _WAVE_HARMONICS, _CLEAR_WAVE = 3, 100.0  # fitted in time, if they gain this much χ² for each unit of reduced χ²
 _CONTINUUM = 1.0  # cycles a day over which the noise's power is measured
 _ROUNDS = 6  # gaps spread each line, so that one cut never takes all of it
+_SETTLED = 0.3  # of the noise's power: a cut that takes less from every line is not worth its transforms
 
 
 def steady_part(series: Series, periods: tuple[float, ...], cuts_all: bool) -> Floats:
@@ -34,24 +35,32 @@ def steady_part(series: Series, periods: tuple[float, ...], cuts_all: bool) -> F
     waves = np.zeros(bins.size)
     for period in periods:
         waves += strong_wave(series._replace(residual=series.residual - waves), period)
-    signal = np.bincount(bins, series.weight * (series.residual - waves), length)
-    taken, block = np.zeros(length), min(max(int(_CONTINUUM / frequency[1]), 32), frequency.size)
-    reached = np.minimum(weight / np.median(weight[bins]), 1.0)  # a bin of little weight holds as little of a line
+    unit = float(np.sqrt(series.weight.sum()))  # so that single precision has the range
+    signal = np.bincount(bins, series.weight * (series.residual - waves) / unit, length).astype(np.float32)
+    left, block = signal.copy(), min(max(int(_CONTINUUM / frequency[1]), 32), frequency.size)
+    # A bin of little weight holds as little of a line.
+    reached = np.minimum(weight / median(weight[bins]), 1.0).astype(np.float32)
     middles = (np.arange(frequency.size // block) + 0.5) * block
-    for _ in range(_ROUNDS):
-        spectrum = rfft(signal - taken)
-        power = spectrum.real**2 + spectrum.imag**2
+    rows = np.arange(frequency.size) if cuts_all else np.flatnonzero(is_harmonic)
+    for _ in range(_ROUNDS if rows.size else 0):
+        transform = rfft(left)
+        power = np.abs(transform) ** 2
         usual = median(power[: middles.size * block].reshape(-1, block)) / np.log(2)
-        height = power / (np.interp(np.arange(power.size), middles, usual) + 1e-300)
-        excess = (1 - np.sqrt(_HEIGHT / np.maximum(height, _HEIGHT))) * cuts_all
-        excess[is_harmonic & (height > _HARMONIC_HEIGHT)] = 1.0
-        taken += irfft(spectrum * excess, length) * reached
-    return np.asarray(waves + taken[bins] / weight[bins])
+        height = power[rows] / (np.interp(rows, middles, usual) + 1e-300)
+        is_whole = is_harmonic[rows] & (height > _HARMONIC_HEIGHT)
+        is_cut = np.flatnonzero(is_whole | (height > _HEIGHT))
+        excess = np.where(is_whole[is_cut], 1.0, 1 - np.sqrt(_HEIGHT / height[is_cut]))
+        if np.max(height[is_cut] * excess**2, initial=0.0) < _SETTLED:
+            break
+        cut = np.zeros_like(transform)
+        cut[rows[is_cut]] = transform[rows[is_cut]] * excess
+        left -= irfft(cut, length) * reached
+    return np.asarray(waves + (signal - left)[bins] * unit / weight[bins])
 
 
 def wave_basis(time: Floats, period: float) -> Floats:
     """The first harmonics of a period. Their size and phase may drift, as the period is rough."""
-    turns = np.exp(2j * np.pi * time / period) ** np.arange(1, _WAVE_HARMONICS + 1)[:, None]
+    turns = np.cumprod(np.broadcast_to(np.exp(2j * np.pi * (time / period % 1)), (_WAVE_HARMONICS, time.size)), axis=0)
     drift = (time - time.mean()) / np.ptp(time)
     return np.concatenate([turns.real, turns.imag, turns.real * drift, turns.imag * drift])
 

@@ -4,12 +4,13 @@ Every shape is matched against C⁻¹x at every bin, and the best match at each 
 is told from a flare or a glitch by its shape against the star's own noise, whatever the star is doing meanwhile.
 """
 
-from enum import Enum, auto
+from enum import IntEnum, auto
 from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
+from numpy.lib.stride_tricks import as_strided
+from scipy.linalg.lapack import dgesv
 from scipy.ndimage import maximum_filter1d
 
 from ..engine.arrays import Float32s, Floats
@@ -27,7 +28,7 @@ _NEIGHBOURS = 4  # bins within which a gap matters to a spike
 _RINGING = 0.5  # the filter's echo of an event stays below this share of it
 
 
-class Kind(Enum):
+class Kind(IntEnum):
     FLARE = auto()
     DROP = auto()  # sudden, with a slow recovery, as after a cosmic ray or a pointing jump
     STEP = auto()
@@ -50,14 +51,14 @@ class _Shape(NamedTuple):
 
 @lru_cache(maxsize=16)
 def _bank(longest: int) -> tuple[list[_Shape], Float32s, Floats]:
-    """Each shape's extent and, in a column, its flux from `reach` bins before its own to as many after.
+    """Each shape's extent and, in a row, its flux from `reach` bins before its own to as many after.
 
     Its overlaps with itself at each lag, both ways, give its norm under any row of Q.
     """
     reach = max(longest // 2 + 1, round(3 * _DECAYS[-1]))
     since = np.arange(-reach, reach + 1.0)
     shapes: list[tuple[_Shape, Floats]] = []
-    # On a active star only a transit's edges count, so both must fit at once, or each would pass for a glitch.
+    # On an active star only a transit's edges count, so both must fit at once, or each would pass for a glitch.
     coarse = _widths(longest, _ROUND_STEP)
     for width in sorted(coarse | _widths(longest, _SHARP_STEP)):
         position = (since - (width + 1) % 2 / 2) / (width / 2)
@@ -78,7 +79,7 @@ def _bank(longest: int) -> tuple[list[_Shape], Float32s, Floats]:
     shapes += [(_Shape(Kind.STEP, 2, 2), sign * step) for sign in (-1, 1)]
     overlaps = np.array([np.correlate(flux, flux, "full")[since.size - 1 :] for _, flux in shapes])
     overlaps[:, 1:] *= 2
-    return [shape for shape, _ in shapes], np.array([flux for _, flux in shapes], np.float32).T, overlaps
+    return [shape for shape, _ in shapes], np.array([flux for _, flux in shapes], np.float32), overlaps
 
 
 def _widths(longest: int, step: float) -> set[int]:
@@ -90,7 +91,7 @@ def find_events(
 ) -> list[Event]:
     """The events that stand clear of stronger ones' echoes. Once those are masked, a further call finds more."""
     shapes, bank, overlaps = _bank(max(round(_LONGEST_DIP / step), BRIEF + 1))
-    width, order, known = len(bank), kernel.size // 2, np.flatnonzero(response)
+    width, order, known = bank.shape[1], kernel.size // 2, np.flatnonzero(response != 0)
     if known.size < width:
         return []
     unit = max(float(median(np.abs(response[known]))), 1e-8 * float(np.abs(response).max()))
@@ -98,13 +99,13 @@ def find_events(
     padded[width // 2 : width // 2 + response.size] = response / unit
     row[: min(order + 1, width)] = kernel[order : order + width] / kernel[order]
     norms = np.sqrt(np.abs(overlaps @ row[:width]) + 1e-30).astype(np.float32)
-    snr = (bank / norms).T @ np.ascontiguousarray(sliding_window_view(padded, response.size))
+    snr = bank / norms[:, None] @ np.ascontiguousarray(as_strided(padded, (width, response.size), 2 * padded.strides))
     # The model's noise is swollen by the events not yet masked, so the data's own scatter counts, within reason.
-    scatter = median(np.abs(snr.take(known[:: known.size // 1500 + 1], axis=1)))
-    scatter = np.clip(scatter, 0.5, None) / np.float32(0.6745)
-    doubted = [shape.kind in (Kind.DROP, Kind.STEP) for shape in shapes]
-    spikes = response / (unit * float(scatter[0]))
-    snr *= ([shape.kind in allowed for shape in shapes] / scatter)[:, None]
+    sample = np.abs(snr.take(known[:: known.size // 1500 + 1], axis=1))
+    sample.partition(middle := sample.shape[1] // 2)
+    scatter = np.maximum(sample[:, middle], 0.5) / np.float32(0.6745)
+    spikes, kinds = response / (unit * float(scatter[0])), [shape.kind for shape in shapes]
+    snr *= (np.array([kind in allowed for kind in kinds]) / scatter)[:, None]
     if is_flaring:
         is_flare = [shape.kind is Kind.FLARE and shape.decay > 0 for shape in shapes]
         snr[is_flare] = np.where(
@@ -112,21 +113,23 @@ def find_events(
         )
     if snr.max() < STRONG:
         return []
+    doubted = [kind in (Kind.DROP, Kind.STEP) for kind in kinds]
     snr[doubted] = np.sqrt(np.maximum(np.maximum(snr[doubted], 0) ** 2 - _LEAD_OVER_DIPS, 0) / _SHARE_OF_DIPS)
     best = snr.max(axis=0)
     echo = _RINGING * maximum_filter1d(best, 2 * max(order, width) + 1)
     peaks = np.flatnonzero((best > np.maximum(STRONG, echo)) & (best == maximum_filter1d(best, 3)))
-    is_drop = np.flatnonzero([shape.kind is Kind.DROP for shape in shapes])
+    is_drop = np.flatnonzero([kind is Kind.DROP for kind in kinds])
     events, claimed = [], np.zeros(best.size, bool)
     for at in peaks[np.argsort(-best[peaks], kind="stable")].tolist():
         kind, before, after, decay = shapes[int(snr[:, at].argmax())]
-        if kind is Kind.DIP:  # shapes this alike must be compared without the chance differences in their scatter
+        is_open = kind is Kind.DIP and not claimed[at]
+        if is_open:  # shapes this alike must be compared without the chance differences in their scatter
             near = slice(max(at - before - 1, 0), at + 1)
             drops = snr[is_drop, near] * scatter[is_drop, None]
             if drops.max() > best[at] * scatter[snr[:, at].argmax()]:
                 own, offset = np.unravel_index(drops.argmax(), drops.shape)
                 (kind, before, after, decay), at = shapes[is_drop[own]], near.start + int(offset)
-        if kind is Kind.DIP:
+        if is_open and kind is Kind.DIP:
             place, spike = _worst_bin(spikes, row, at - before - 1, at + after + 1)
             if abs(spike) > best[at]:
                 kind, at, before, after = Kind.FLARE if spike > 0 else Kind.SPIKE, place, 0, 1
@@ -147,6 +150,6 @@ def _worst_bin(response: Floats, row: Floats, start: int, stop: int) -> tuple[in
     is_missing, lost = response[bins] == 0, 0.0
     if is_missing.any():
         links = row[np.abs(bins[is_missing, None] - bins)]
-        lost = (links * np.linalg.solve(links[:, is_missing] + 1e-6 * np.eye(len(links)), links)).sum(axis=0)
+        lost = (links * dgesv(links[:, is_missing] + 1e-6 * np.eye(len(links)), links)[2]).sum(axis=0)
     snr = response[bins] / np.sqrt(np.maximum(1 - lost, 0.02)) * ((bins >= start) & (bins < stop))
     return int(bins[np.abs(snr).argmax()]), float(snr[np.abs(snr).argmax()])

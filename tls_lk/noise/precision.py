@@ -6,6 +6,7 @@ unknown offset, and so has each segment; these are solved for in one sparse syst
 variance.
 """
 
+from functools import cached_property
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -51,6 +52,8 @@ class Precision:
     def __init__(self, filter: Filter, edges: Integers, weight: Floats, variance: Floats) -> None:
         """`weight` is each innovation's inverse variance; `variance` is each value's own, and infinite in a gap."""
         self.taps, known = filter.taps, np.isfinite(variance).astype(np.float64)
+        # Under even weights, as in training, Q is the same in every row but near the ends.
+        row = weight[0] * self.kernel[filter.taps.size - 1 :] if weight.min() == weight.max() else np.zeros(0)
         order, weight = filter.start_weight.size, weight.copy()
         self._ridge = ridge = _RIDGE * float(filter.taps @ filter.taps) * float(weight.sum()) / weight.size
         for first, stop in pairwise(edges.tolist()):
@@ -66,11 +69,11 @@ class Precision:
         levels = np.zeros(weight.size), np.ones(edges.size - 1)
         self._system = system = _System(taps, filter.start, edges, weight, np.sqrt(weight), *offsets, known, *levels)
         self._room = weight.size + taps.size
-        _factorise_offsets(system, ridge, np.zeros(weight.size))
+        _factorise_offsets(system, row, ridge, np.zeros(weight.size))
         _, system.level_pull[:], chi2 = self._solve(known)
         system.level_weight[:] = chi2 + ridge
 
-    @property
+    @cached_property
     def kernel(self) -> Floats:
         """A row of AᵀA, far from any gap."""
         return np.correlate(self.taps, self.taps, "full")
@@ -83,7 +86,10 @@ class Precision:
         """XC⁻¹Xᵀ, for vectors X that are the sums of these columns at rising places. They are zero in the gaps."""
         system = self._system
         length = min(self._room, (places.size + 2) * system.taps.shape[1])
-        innovations, taken = np.empty((len(columns), length)), np.zeros((len(columns), system.ends.size + system.edges.size))
+        innovations, taken = (
+            np.empty((len(columns), length)),
+            np.zeros((len(columns), system.ends.size + system.edges.size)),
+        )
         count = _whiten(system, places, np.ascontiguousarray(columns), innovations, taken, np.zeros((2, self._room)))
         innovations = innovations[:, :count]
         return innovations @ innovations.T - taken @ taken.T
@@ -91,7 +97,9 @@ class Precision:
     def log_det(self) -> float:
         """Of the covariance among the known values."""
         system = self._system
-        offsets = 2 * np.log(system.entries[system.ends[1:] - 1]).sum() - np.log(system.firmness) @ system.known[system.loose]
+        offsets = (
+            2 * np.log(system.entries[system.ends[1:] - 1]).sum() - np.log(system.firmness) @ system.known[system.loose]
+        )
         return float(offsets - np.log(system.weight).sum() + np.log(system.level_weight / self._ridge).sum())
 
     def gap_noise(self, normal: Floats) -> Floats:
@@ -152,27 +160,32 @@ def _dot_column(taps: Floats, start: Floats, place: int, innovations: Floats) ->
 
 
 @kernel
-def _factorise_offsets(system: _System, ridge: float, work: Floats) -> None:
+def _factorise_offsets(system: _System, even_row: Floats, ridge: float, work: Floats) -> None:
     loose, ends, start, order = system.loose, system.ends, system.start, len(system.start)
     taps = system.taps[0]
     for segment in range(system.edges.size - 1):
         first, stop = system.edges[segment], system.edges[segment + 1]
         column, weight = work[: stop - first], system.weight[first:stop]
         for row in range(system.loose_edges[segment], system.loose_edges[segment + 1]):
-            place = loose[row] - first
-            reached, weights, own = column[place : place + order + 1], weight[place:], taps[_GROUP - 1 :]
-            for index in range(reached.size):
-                reached[index] = weights[index] * own[index]
-            for early in range(place, min(order, column.size)):
-                column[early] = weight[early] * start[place, early]
-            for back in range(ends[row + 1] - ends[row]):
-                lag, entry = loose[row] - loose[row - back], ends[row + 1] - 1 - back
-                if place >= order:
-                    system.entries[entry] = dot(reached, own[lag : order + 1])
-                else:
-                    system.entries[entry] = _dot_column(taps, start, place - lag, column)
-            system.entries[ends[row + 1] - 1] += system.firmness[row]
-            clear(reached, 0, reached.size)
+            place, entries = loose[row] - first, system.entries[ends[row] : ends[row + 1]]
+            linked = loose[row + 1 - entries.size :]
+            if even_row.size and order <= place < column.size - order:
+                for index in range(entries.size):
+                    entries[index] = even_row[loose[row] - linked[index]]
+            else:
+                reached, weights, own = column[place : place + order + 1], weight[place:], taps[_GROUP - 1 :]
+                for index in range(reached.size):
+                    reached[index] = weights[index] * own[index]
+                for early in range(place, min(order, column.size)):
+                    column[early] = weight[early] * start[place, early]
+                for index in range(entries.size):
+                    lag = loose[row] - linked[index]
+                    if place >= order:
+                        entries[index] = dot(reached, own[lag : order + 1])
+                    else:
+                        entries[index] = _dot_column(taps, start, place - lag, column)
+                clear(reached, 0, reached.size)
+            entries[-1] += system.firmness[row]
     factorise(system.entries, ends, ridge)
 
 

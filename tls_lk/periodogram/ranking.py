@@ -20,7 +20,7 @@ _PRIOR_FLOOR = 0.01  # the star's values may simply be wrong
 
 
 class Prior(NamedTuple):
-    density: float
+    log_crossing_time: float  # of a central transit, on an orbit of one day
     exposure: float
     log_duration_prior: Floats  # at _LOG_RATIOS of duration to a central transit's
 
@@ -31,11 +31,13 @@ class Prior(NamedTuple):
         spread = float(np.hypot(0.15, np.log(density_margin) / 6))
         ratio, power = _LOG_RATIOS - 0.2, _SHORT_TRANSIT_POWER
         log_prior = power * ratio + log_ndtr(-ratio / spread - power * spread)
-        return cls(density, exposure, np.logaddexp(log_prior - log_prior.max(), np.log(_PRIOR_FLOOR)))
+        log_crossing_time = float(np.log(crossing_time(1.0, density)))
+        return cls(log_crossing_time, exposure, np.logaddexp(log_prior - log_prior.max(), np.log(_PRIOR_FLOOR)))
 
     def log_odds(self, period: Floats | float, duration: Floats | float) -> Floats:
-        log_ratio = np.log(duration) - np.log(crossing_time(period, self.density))
-        trials = np.log(period) - np.log(np.square(duration) + self.exposure**2)
+        log_period = np.log(period)
+        log_ratio = np.log(duration) - log_period / 3 - self.log_crossing_time
+        trials = log_period - np.log(duration * duration + self.exposure**2)
         return np.asarray(np.interp(log_ratio, _LOG_RATIOS, self.log_duration_prior) - trials)
 
 

@@ -207,7 +207,7 @@ def _is_open(rival: Rival, examiner: Examiner, peak: Peak, tried: list[Ephemeris
         return True
     if examiner.keeps_period or tried is None:
         return rival.hypothesis in BINARIES or rival.hypothesis is Hypothesis.TWO_PLANETS
-    span, start = float(np.ptp(peak.likelihood.time)), rival.start
+    span, start = peak.likelihood.span, rival.start
     return not any(
         abs(old.period / start.period - 1) * span < _SAME_DRIFT * old.duration
         and old.covers(start.centre(np.zeros(1, int)))[0]

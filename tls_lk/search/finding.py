@@ -16,11 +16,11 @@ from ..noise.detrending import spline_window
 from ..periodogram.false_alarm import SIGNIFICANT_BELOW
 from ..signals.dips import widened
 from ..vetting.check import SINGLE
-from .cleaning import TooFewPoints, trained_star
-from .detection import Detection, EngineRun
+from .cleaning import TooFewPoints, covered, trained_star
+from .detection import Detection
 from .examination import Examined, Examiner, conclude, examine, paired
-from .passes import run_pass
-from .proposals import Proposal, best_peak, is_one_visit, proposals
+from .passes import Scanner
+from .proposals import Proposal, is_one_visit, proposals
 from .state import State
 from .system import binary_period, planet_periods
 
@@ -31,21 +31,22 @@ _DISSOLVED = 3.0  # S/N, of a peak that the scan had significant
 _MASKED_DURATIONS = 1.5
 _MOST_ECLIPSED = 0.25  # of an orbit; beyond it, training again around the eclipses only makes the noise model worse
 _MOST_PAIRS = 3
+_MOST_MISSED = (
+    4  # further events of an orbit whose single transits were found; with more, a scan would have had its period
+)
 _UNLIKE = 1.5  # a factor in depth or in duration, beyond which two strong dips are not worth trying as one orbit
 _TRY_TTVS = " The light curve has dips that keep no period. If they may be a planet's, try timing_variations=True."
 
 
 def find_next(
-    observations: Observations, state: State, key: int, force: bool, threads: int, progress: Progress | None, earlier: EngineRun | None = None
+    observations: Observations, state: State, key: int, force: bool, scanner: Scanner, progress: Progress | None
 ) -> State:
-    """The state with one more detection, or else with a reason to stop. `earlier` is the pass just before."""
+    """The state with one more detection, or else with a reason to stop."""
     reason = "What is left is the star's own variability and glitches, or belongs to signals already found."
-    source = earlier
     try:
         for passes_left in reversed(range(_MOST_PASSES)):
             cleaning = state.cleaning()
-            ranked = run_pass(observations, state.settings, cleaning, threads, progress, earlier=source)
-            source, best = EngineRun(state.settings, cleaning, ranked.scan), best_peak(state.settings, ranked)
+            source, ranked, best, is_whole = scanner.next_pass(state.settings, cleaning, progress)
             examiner = Examiner(
                 observations,
                 source,
@@ -56,7 +57,9 @@ def find_next(
             for proposal in proposals(examiner, ranked, best):
                 examined = paired(examiner, examine(examiner, proposal.ephemeris))
                 if _is_listed(examined, proposal, state):
-                    return _with(state, conclude(examiner, examined, key))
+                    if examined.winner.hypothesis in ORBITS and not is_whole:  # its SDE needs every period
+                        source = scanner.whole_pass(state.settings, cleaning, progress).source
+                    return _with(state, conclude(examiner._replace(source=source), examined, key))
                 if proposal.hides_others and passes_left and not _has_dissolved(examined, proposal.ephemeris):
                     state = _out_of_the_way(state, examined, proposal.ephemeris)
                     break
@@ -161,12 +164,19 @@ def join_singles(observations: Observations, state: State) -> State:
         ours, theirs = (np.array([each.fit.depth, each.fit.ephemeris.duration]) for each in pair)
         return float(np.abs(np.log(ours / theirs)).max())
 
+    def observed_events(orbit: Ephemeris) -> int:
+        return np.unique(orbit.number(observations.photometry.time[covered(observations, (orbit,))])).size
+
     for first, second in sorted(combinations(singles, 2), key=unlikeness)[:_MOST_PAIRS]:
         is_free = {first, second} <= set(state.detections) and second.key not in state.decisions | state.notes
-        if is_free and unlikeness((first, second)) < np.log(_UNLIKE):
+        start = first.fit.ephemeris._replace(period=abs(second.fit.ephemeris.epoch - first.fit.ephemeris.epoch))
+        if (
+            is_free
+            and unlikeness((first, second)) < np.log(_UNLIKE)
+            and observed_events(start) <= _MOST_MISSED + len(singles)
+        ):
             rest = replace(state, detections=tuple(each for each in state.detections if each is not second))
-            examiner, start = _examiner_of(observations, first, rest), first.fit.ephemeris
-            examined = examine(examiner, start._replace(period=abs(second.fit.ephemeris.epoch - start.epoch)))
+            examined = examine(examiner := _examiner_of(observations, first, rest), start)
             if examined.winner.hypothesis in ORBITS:
                 state = rest.with_detection(conclude(examiner, examined, first.key))
     return state

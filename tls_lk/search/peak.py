@@ -1,5 +1,6 @@
 """One peak under one covariance: its fit, its events, and the light curve around them. Its rivals are made of these."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
@@ -57,7 +58,7 @@ class Circumstances(NamedTuple):
 
 def fit_template(likelihood: Likelihood, start: Ephemeris, settings: Settings, fixed: Fixed) -> Fit:
     """From every duration, and from periods on either side: sharp edges in noise make many local optima."""
-    shape, span = settings.template._shape, float(np.ptp(likelihood.time))
+    shape, span = settings.template._shape, likelihood.span
     best = _fit_from_every_duration(likelihood, [start], settings, fixed)
     period, _, duration, _ = best.ephemeris
     if np.isfinite(period) and fixed not in ("period", "both") and best.delta_chi2 < _ONE_OPTIMUM**2:
@@ -75,7 +76,7 @@ def _fit_from_every_duration(likelihood: Likelihood, starts: list[Ephemeris], se
 
     On an active star only a dip's corners count, and a V has them elsewhere than a planet's transit.
     """
-    shapes, span, series = [settings.template._shape], float(np.ptp(likelihood.time)), likelihood.filtered()
+    shapes, span, series = [settings.template._shape], likelihood.span, likelihood.filtered()
     prior = make_prior(series, settings.star)
 
     def score(trial: tuple[Shape, Ephemeris]) -> float:
@@ -85,7 +86,7 @@ def _fit_from_every_duration(likelihood: Likelihood, starts: list[Ephemeris], se
     is_strong, trials = likelihood.delta_chi2(shapes[0], start) > _ONE_OPTIMUM**2, [start]
     for step in _STRETCHES:
         duration = start.duration * _STRETCH**step
-        if step and series.typical_exposure / 2 < duration < min(start.period / 3, span / 8):
+        if step and prior.exposure / 2 < duration < min(start.period / 3, span / 8):
             has_sides = (
                 step > 0
                 and step % 2 == 0
@@ -159,7 +160,7 @@ class Peak:
 
     @property
     def width(self) -> float:
-        return float(np.hypot(self.ephemeris.duration, np.median(self.likelihood.exposure)))
+        return math.hypot(self.ephemeris.duration, self.likelihood.typical_exposure)
 
     @cached_property
     def _beside(self) -> tuple[Fit, ...]:
@@ -172,7 +173,7 @@ class Peak:
     @cached_property
     def others(self) -> Background:
         """The light curve apart from this signal."""
-        is_repeated = self._beside and np.ptp(self.likelihood.time) > _MANY_CYCLES * self.ephemeris.period
+        is_repeated = self._beside and self.likelihood.span > _MANY_CYCLES * self.ephemeris.period
         return measure_background(self.residual.less(*self._beside) if is_repeated else self.residual, self.fit)
 
     @property

@@ -7,7 +7,6 @@ from typing import NamedTuple
 import numpy as np
 
 from ..engine.arrays import Ephemeris, Grid, Series, make_series
-from ..engine.fast import search_fast
 from ..engine.fit import Fitter
 from ..engine.grids import period_grid
 from ..engine.noise import NoiseCurve
@@ -18,6 +17,7 @@ from ..fitting.events import measure_events
 from ..fitting.single_events import strongest_event
 from ..periodogram.chain_scan import best_chain
 from ..periodogram.false_alarm import SIGNIFICANT_BELOW, false_alarm_probability
+from ..periodogram.methods import search_fast
 from ..periodogram.plan import duration_range, period_step
 from ..periodogram.ranked_scan import RankedScan
 from ..periodogram.settings import Settings

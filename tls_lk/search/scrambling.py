@@ -12,7 +12,7 @@ from ..inference.likelihood import Likelihood
 from ..noise.model import WhiteNoise
 from ..periodogram.ranked_scan import Searched
 from .detection import Detection
-from .passes import run_pass, series_by_period
+from .passes import planned_scan
 from .peak import Circumstances, Peak
 from .proposals import best_peak, best_single
 from .rivals import Rivals
@@ -34,7 +34,7 @@ def scrambled_scores(
 ) -> Floats:
     """The best score in each of `trials` searches like the one that found this detection."""
     settings, cleaning = detection.source.settings, state.cleaning()
-    series_at = series_by_period(observations, cleaning)
+    scan = planned_scan(observations, settings, cleaning)
     span, candidate = float(np.ptp(observations.photometry.time)), detection.candidate
     length = min(_DURATIONS_IN_BLOCK * candidate.duration.value, span / _FEWEST_BLOCKS)
     scores = np.full(trials, -np.inf)
@@ -43,7 +43,7 @@ def scrambled_scores(
         made: dict[int, Searched] = {}
 
         def scrambled_at(period: float, seed: Any = seed, made: dict[int, Searched] = made) -> Searched:
-            series = series_at(period)
+            series = scan.series_at(period)
             if id(series) not in made:
                 noise = _scrambled(series.series, length, -1.0 if invert else 1.0, np.random.default_rng(seed))
                 made[id(series)] = Searched(noise, noise)
@@ -53,7 +53,7 @@ def scrambled_scores(
             if progress:
                 progress((done + share) / trials)
 
-        ranked = run_pass(observations, settings, cleaning, threads, report, scrambled_at)
+        ranked = scan._replace(series_at=scrambled_at).run(threads, report)
         if candidate.period is None:
             start = best_single(ranked.bands[-1].unclipped, settings, ranked)[0]
         elif best := best_peak(settings, ranked):

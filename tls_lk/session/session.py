@@ -32,6 +32,7 @@ from ..posterior.draws import Draws
 from ..results.candidate import Candidate
 from ..search.detection import Detection
 from ..search.finding import find_next, join_singles, reexamine
+from ..search.passes import Scanner
 from ..search.scrambling import scrambled_scores
 from ..search.state import State
 from ..vetting.check import BINARY, FALSE_ALARM, Check
@@ -227,11 +228,11 @@ class Session:
         """
         limit, start, progress = whole_number(max_candidates, "max_candidates"), self._state, self._shown(progress)
         state, known = replace(start, stop_reason=None), len(start.detections)
+        scanner = self._scanner()
         try:
             while state.stop_reason is None and len(state.detections) < limit:
                 with reporting(progress, f"Signal {len(state.detections) + 1}") as report:
-                    key, earlier = self._new_key(), state.detections[-1].source if state.detections[known:] else None
-                    state = find_next(self._observations, state, key, False, self._thread_count, report, earlier)
+                    state = find_next(self._observations, state, self._new_key(), False, scanner, report)
             if len(state.detections) > known:
                 state = reexamine(self._observations, state, progress if callable(progress) else None)
                 state = self._located(join_singles(self._observations, state))
@@ -248,7 +249,7 @@ class Session:
         """Find one more signal. If none is significant this gives None or, with ``force``, the best peak anyway."""
         state = self._state
         with reporting(self._shown(progress)) as report:
-            outcome = find_next(self._observations, state, self._new_key(), force, self._thread_count, report)
+            outcome = find_next(self._observations, state, self._new_key(), force, self._scanner(), report)
             if outcome.stop_reason is None and outcome.detections[-1].candidate.verdict != FALSE_ALARM:
                 # The new signal may be what spoiled an earlier one's checks.
                 doubted = [
@@ -471,6 +472,9 @@ class Session:
     @property
     def _thread_count(self) -> int:
         return thread_count(self._threads)
+
+    def _scanner(self) -> Scanner:
+        return Scanner(self._observations, self._thread_count)
 
     def _new_key(self) -> int:
         return self._history.new_key()

@@ -24,7 +24,7 @@ from ..search.cleaning import covered, scanned
 from ..search.detection import Detection, EngineRun
 from ..search.examination import Examiner, conclude, examine
 from ..search.finding import reexamine
-from ..search.passes import run_pass
+from ..search.passes import planned_scan
 from ..search.pixel_checks import with_check
 from ..search.proposals import cell_near, dip_near
 from ..search.state import State
@@ -169,7 +169,7 @@ def add(
         raise ValueError("There is no transit_time to hold fixed. Give one.")
     settings, cleaning = state.settings, state.cleaning()
     source = state.last_pass or EngineRun(
-        settings, cleaning, run_pass(observations, settings, cleaning, threads, None).scan
+        settings, cleaning, planned_scan(observations, settings, cleaning).run(threads, None).scan
     )
     detection = _examine_near(observations, source, state, key, period, epoch, fixed)
     return replace(state, detections=(*state.detections, detection), stop_reason=None, last_pass=None)

@@ -24,10 +24,10 @@ class Sampled(NamedTuple):
 
 
 def sample_dips(shape: Shape, ephemeris: Ephemeris, time: Floats, exposure: Floats) -> Sampled:
-    first, last = ephemeris.number(time[[0, -1]]).tolist()
-    centres = ephemeris.centre(np.arange(first, last + 1))
+    first, last = (round(float(end - ephemeris.epoch) / ephemeris.period) for end in (time[0], time[-1]))
+    centres, reach = ephemeris.centre(np.arange(first, last + 1)), float(ephemeris.duration + exposure.max()) / 2
     places, columns = np.empty((2, time.size), np.int64), np.empty((3, time.size))
-    count = _sample(shape, centres, float(ephemeris.duration), time, exposure, places, columns)
+    count = _sample(shape, centres, float(ephemeris.duration), reach, time, exposure, places, columns)
     return Sampled(places[0, :count], first + places[1, :count], columns[:, :count])
 
 
@@ -77,15 +77,19 @@ class KnownDip:
 
 @kernel
 def _sample(
-    shape: Shape, centres: Floats, duration: float, time: Floats, exposure: Floats, places: Integers, columns: Floats
+    shape: Shape,
+    centres: Floats,
+    duration: float,
+    reach: float,
+    time: Floats,
+    exposure: Floats,
+    places: Integers,
+    columns: Floats,
 ) -> int:
     count = point = 0
-    longest = 0.0
-    for each in exposure:
-        longest = max(longest, each)
-    for event, centre in enumerate(centres):
-        point = max(first_after(time, point, centre - (duration + longest) / 2), point)
-        limit = centre + (duration + longest) / 2
+    for event in range(centres.size):
+        centre = centres[event]
+        point, limit = max(first_after(time, point, centre - reach), point), centre + reach
         if event + 1 < centres.size:
             limit = min(limit, (centre + centres[event + 1]) / 2)
         while point < time.size and time[point] < limit:

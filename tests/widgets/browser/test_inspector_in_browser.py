@@ -28,11 +28,11 @@ output_notebook(INLINE, hide_banner=True)
 plot = figure(height=100); plot.scatter([1], [1]); show(plot)
 """
 SEARCH_UNTIL_CANCELLED = """
-from tls_lk.search import finding
-def endless(*arguments, one_pass=finding.run_pass):
+from tls_lk.search.passes import Scanner
+def endless(*arguments, one_pass=Scanner.whole_pass):
     while True:
         one_pass(*arguments)
-finding.run_pass = endless
+Scanner.whole_pass = endless
 w.search.configure(oversample_factor=1500, allow_large=True)
 """
 # As on a busy machine: a paint is asked for just after another, and again once it is overdue.

@@ -25,7 +25,7 @@ _AT_MULTIPLES, _MOST_CYCLES, _SLIP = 0.12, 8, 0.1  # the rate of those in every 
 
 def known_signals(orbit: Orbit) -> Iterator[Rival]:
     """What a known signal's model has missed: around its events, or at another phase of its orbit."""
-    peak, own, span = orbit.peak, orbit.peak.ephemeris, float(np.ptp(orbit.peak.likelihood.time))
+    peak, own, span = orbit.peak, orbit.peak.ephemeris, orbit.peak.likelihood.span
     known = [(dip.window, dip.depth) for dip in orbit.cleaning.subtracted]
     known += [(mask, np.inf) for mask in orbit.cleaning.masked if np.isfinite(mask.period)]
     best = Rival(Hypothesis.KNOWN, np.inf, -np.inf)
@@ -84,7 +84,7 @@ def star_and_instrument(orbit: Orbit, false_alarm: float) -> Iterator[Rival]:
 
 def _log_rate_at_multiples(orbit: Orbit) -> float:
     """A wave that the search has met can differ from cycle to cycle, as an RR Lyrae star's does by period doubling."""
-    own, span = orbit.peak.ephemeris, float(np.ptp(orbit.peak.likelihood.time))
+    own, span = orbit.peak.ephemeris, orbit.peak.likelihood.span
     ratios = own.period / np.array(orbit.cleaning.detrending.coherent_periods + _binary_orbits(orbit))
     cycles = np.clip(np.rint(ratios), 2, _MOST_CYCLES)
     slip = np.abs(ratios / cycles - 1) * span * cycles / own.period  # in the wave's cycles, over the data

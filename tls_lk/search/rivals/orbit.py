@@ -74,7 +74,7 @@ class Orbit:
     @cached_property
     def longest_period(self) -> float:
         """The default grid stops at half the span, which is no reason against a longer period. The user's limit is."""
-        settings, span = self.settings, float(np.ptp(self.peak.likelihood.time))
+        settings, span = self.settings, self.peak.likelihood.span
         longest = (
             (settings.maximum_period or np.inf) if settings.period is None else 1.003 * float(settings.period.max())
         )

@@ -21,6 +21,7 @@ _UNEQUAL_JITTER = 0.05  # more than spots give, so some of the events may not be
 _MOST_ALIAS_LEAD = 5.0  # in ln(evidence), until the alias has been fitted under its own covariance
 _CIRCUMBINARY_TTV_AMPLITUDE = 0.04  # of the period; Kepler's circumbinary planets swing by a few per cent
 _PARTNERS, _LEAST_PARTNER, _MOST_CYCLES = 3, 0.35, 12  # dips tried as a lone one's repeat, and their share of its S/N
+_LEAST_WITH_PARTNERS = 0.6  # of a lone event's Δχ²; one true repeat at that least share leaves 0.9
 
 
 def planets(orbit: Orbit) -> Iterator[Rival]:
@@ -82,10 +83,9 @@ def partners(orbit: Orbit) -> Iterator[Rival]:
         for period in periods
         if orbit.shortest_period < period < orbit.longest_period
     ]
-    if trials:
-        yield from _with_more_events(
-            orbit, max(trials, key=lambda trial: fitter.delta_chi2(shape, trial) + 1e-6 * trial.period)
-        )
+    best = max(trials, key=lambda trial: fitter.delta_chi2(shape, trial) + 1e-6 * trial.period, default=None)
+    if best and fitter.delta_chi2(shape, best) > _LEAST_WITH_PARTNERS * fitter.delta_chi2(shape, peak.ephemeris):
+        yield from _with_more_events(orbit, best)
 
 
 def circumbinary(orbit: Orbit) -> Iterator[Rival]:

@@ -100,7 +100,7 @@ def to_tls_periodogram(
             "The SDE compares a peak with the other periods, and this range holds too few for it to mean much. "
             "Go by candidate.snr and candidate.false_alarm_probability, or widen the range of periods."
         )
-    if periodogram.candidate and (damage := flattening_damage(lc, photometry, periodogram._measurement)):
+    if periodogram._has_signal and (damage := flattening_damage(lc, photometry, periodogram._measurement)):
         warn(damage)
     return periodogram
 

@@ -144,9 +144,7 @@ class TLSPeriodogram(Periodogram):
     @cached_property
     def candidate(self) -> Candidate | None:
         """The highest peak, refitted on the unbinned points; None if nothing passed ``minimum_depth``."""
-        return (
-            self._candidate_of(self._measurement) if self._measurement.fit.delta_chi2 > 0 and self._has_peak else None
-        )
+        return self._candidate_of(self._measurement) if self._has_signal else None
 
     def get_transit_mask(self, period: Any = None, duration: Any = None, transit_time: Any = None) -> Booleans:
         """True for each row of the input light curve that is in transit.
@@ -155,7 +153,7 @@ class TLSPeriodogram(Periodogram):
         errors. Each argument replaces the candidate's value; a plain ``transit_time`` is in the light
         curve's format.
         """
-        if period is None and duration is None and transit_time is None and not self._has_peak:
+        if period is None and duration is None and transit_time is None and not self._has_signal:
             return np.zeros(self._photometry.all_time.size, bool)
         ephemeris = self._ephemeris(period, duration, transit_time)
         if duration is None:
@@ -278,8 +276,8 @@ class TLSPeriodogram(Periodogram):
         return int(np.arange(self._scan.grid.period.size)[self._rows][np.nanargmax(self.power.value)])
 
     @property
-    def _has_peak(self) -> bool:
-        return bool(self._scan.cells.delta_chi2[self._peak] > 0)
+    def _has_signal(self) -> bool:
+        return bool(self._scan.cells.delta_chi2[self._peak] > 0 and self._measurement.fit.delta_chi2 > 0)
 
     @cached_property
     def _measurement(self) -> Measurement:

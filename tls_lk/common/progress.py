@@ -8,10 +8,12 @@ from typing import Any
 
 from tqdm import tqdm
 
+from ..engine.jit import on_compiling
 from ..engine.tasks import Progress
 
 _PATIENCE = 2.0  # seconds
 _FORMAT = "{desc}: {percentage:3.0f}%|{bar}| {remaining} left"
+_COMPILING = "Compiling for this computer, which only the first search has to do"
 
 
 class _Bar(tqdm):
@@ -24,6 +26,10 @@ class _Bar(tqdm):
         # A notebook paints the standard error red.
         stream = sys.stdout if "ipykernel" in type(sys.stdout).__module__ else sys.stderr
         super().__init__(desc=description, delay=_PATIENCE, leave=False, file=stream, miniters=0, **options)
+
+    def say_compiling(self) -> None:
+        self.desc = _COMPILING
+        self.update(0)
 
 
 def check_progress(progress: Any) -> None:
@@ -38,7 +44,7 @@ def reporting(progress: Any, description: str = "Searching") -> Iterator[Progres
     if callable(progress) or progress is False:
         yield progress or None
     else:
-        with _Bar(description, total=1.0, bar_format=_FORMAT) as bar:
+        with _Bar(description, total=1.0, bar_format=_FORMAT) as bar, on_compiling(bar.say_compiling):
             yield lambda share: bar.update(max(min(share, 1.0) - bar.n, 0.0))
 
 

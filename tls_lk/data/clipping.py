@@ -87,8 +87,9 @@ def _periodic_holes(time: Floats, flux: Floats, missing: Floats, cadence: float)
         for first, last in product(middle[:_END_HOLES], middle[-_END_HOLES:])
         if last - first > count * _SHORTEST_PERIOD
     ]
-    for first, period, count in sorted(trials, key=lambda trial: trial[1]) if share < _LONGEST_DUTY else ():
-        steps = np.clip(np.searchsorted(time, first + period * np.arange(count + 1)) - 1, 0, is_hole.size - 1)
+    possible = (trial for trial in trials if share < _LONGEST_DUTY and trial[2] + 1 > middle.size / 4)
+    for first, period, count in sorted(possible, key=lambda trial: trial[1]):
+        steps = time[1:-1].searchsorted(first + period * np.arange(count + 1))
         holes = steps[is_hole[steps]]
         is_strict = holes.size > _LEAST_REGULAR * np.count_nonzero(~is_gap[steps])
         if is_strict and holes.size > middle.size / 4 and len(trials) * share ** (holes.size - 2) < _CHANCE:

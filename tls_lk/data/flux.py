@@ -10,6 +10,7 @@ from ..common.spelling import spelled
 from ..common.warning import warn
 from ..engine.arrays import Booleans, Floats, Integers
 from ..engine.noise import point_scatter, robust_scatter
+from ..engine.order import quantile
 
 NO_MAGNITUDE = 90  # catalogues write 99.99 or -99 for a magnitude that was not measured
 _FEWEST_POINTS_FOR_OWN_NOISE = 30  # enough to measure a scatter to about a fifth
@@ -66,7 +67,7 @@ def is_scaled_ratio(unit: u.UnitBase | None) -> bool:
 
 def level_and_spread(flux: Floats) -> tuple[float, float]:
     """The median, and half the range that would be one sigma to each side of it."""
-    low, level, high = np.quantile(flux, [1 / 6, 1 / 2, 5 / 6])
+    low, level, high = (quantile(flux, share) for share in (1 / 6, 1 / 2, 5 / 6))
     return float(level), float(high - low) / 2
 
 

@@ -2,12 +2,14 @@
 
 import contextlib
 import functools
+import gc
 import hashlib
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
+from numba.core import event
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -44,3 +46,40 @@ def kernel(function: Function) -> Function:
 def subkernel(function: Function) -> Function:
     """A function that only kernels call; it is cached as part of them."""
     return cast(Function, numba.njit(**_OPTIONS, **_INLINED)(function))
+
+
+class _Listener(event.Listener):
+    """numba holds a lock while it compiles, and compiles a subkernel in the midst of its caller."""
+
+    def __init__(self) -> None:
+        self.callbacks, self._collected = list[Callable[[], None]](), list[bool]()
+
+    def on_start(self, compilation: event.Event) -> None:
+        if _is_ours(compilation):
+            # The compiler's garbage sets off collections of the whole heap, which take a sixth of its time.
+            self._collected.append(gc.isenabled())
+            gc.disable()
+            for callback in tuple(self.callbacks):
+                callback()
+
+    def on_end(self, compilation: event.Event) -> None:
+        if _is_ours(compilation) and self._collected.pop():
+            gc.enable()
+
+
+def _is_ours(compilation: event.Event) -> bool:
+    return bool(compilation.data["dispatcher"].py_func.__module__.startswith("tls_lk."))
+
+
+_listener = _Listener()
+event.register("numba:compile", _listener)
+
+
+@contextlib.contextmanager
+def on_compiling(callback: Callable[[], None]) -> Iterator[None]:
+    """Meanwhile, call this whenever a kernel is not in the cache."""
+    _listener.callbacks.append(callback)
+    try:
+        yield
+    finally:
+        _listener.callbacks.remove(callback)

@@ -1,5 +1,6 @@
 """The shape of one event, and its average over an exposure."""
 
+import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -94,10 +95,10 @@ def transit_dimming(rp_rs: float, impact: float, duty_cycle: float, limb_darkeni
     """A circular orbit's transit at POSITIONS, first to fourth contact."""
     duty_cycle = min(max(duty_cycle, 1e-3), 0.4)
     distance = distance_from_duration(1.0, duty_cycle, rp_rs, impact)
-    inclination = np.degrees(np.arccos(impact / distance))
+    inclination = math.degrees(math.acos(impact / distance))
     half = orbit_dimming(POSITIONS[CELLS // 2 :] * duty_cycle, rp_rs, distance, inclination, limb_darkening)
     # batman goes astray where a contact falls on a sample. A transit only deepens towards its middle.
-    half = np.maximum.accumulate(np.clip(np.nan_to_num(half), 0.0, 1.0)[::-1])[::-1]
+    half = np.maximum.accumulate(np.minimum(np.fmax(half, 0.0), 1.0)[::-1])[::-1]
     return np.concatenate([half[:0:-1], half])
 
 

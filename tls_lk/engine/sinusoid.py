@@ -42,7 +42,10 @@ def strongest_wave(series: Series) -> Sinusoid | None:
     size = max(series.typical_exposure, _FINEST_BIN, series.span / 1e6)
     binned = np.bincount(np.rint((series.time - series.time[0]) / size).astype(int), series.weight * series.residual)
     length = next_fast_len(_OVERSAMPLING * binned.size)
-    power, step = np.abs(rfft(binned, length)), 1 / (length * size)
+    power, step = (
+        np.abs(rfft((binned / np.abs(binned).max(initial=1e-300)).astype(np.float32), length)),
+        1 / (length * size),
+    )
     first, stop = int(_FEWEST_CYCLES / series.span / step) + 1, int(0.8 * power.size)
     if first >= stop:
         return None

@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 import numpy as np
-from scipy.ndimage import maximum_filter1d, median_filter
+from scipy.ndimage import median_filter
 
 from .arrays import Floats, Integers
 
@@ -47,7 +47,11 @@ def peak_half_width(period: Floats, power: Floats, peak: int) -> float:
 
 def highest_peaks(values: Floats, count: int, separation: int = 2) -> Integers:
     """The rows of the highest local maxima, highest first."""
-    peaks = np.flatnonzero(values == maximum_filter1d(values, 2 * separation + 1))
+    is_peak = np.ones(values.size, bool)
+    for shift in range(1, separation + 1):
+        is_peak[shift:] &= values[shift:] >= values[:-shift]
+        is_peak[:-shift] &= values[:-shift] >= values[shift:]
+    peaks = np.flatnonzero(is_peak)
     if peaks.size > count:
         peaks = np.sort(peaks[np.argpartition(-values[peaks], count)[:count]])
     return peaks[np.argsort(-values[peaks], kind="stable")]

@@ -159,10 +159,10 @@ def _fit_step(
         rp_rs, dimming, power = _planet_of_depth(fit, grazing, limb_darkening)
         shape = Shape.from_dimming(dimming)
         # A rounder shape must last longer to hide as much light.
-        duration = float(np.clip(fit.ephemeris.duration * fit.shape.area[-1] / shape.area[-1], *durations))
+        duration = _within(fit.ephemeris.duration * fit.shape.area[-1] / shape.area[-1], durations)
         fit = refine(shape, fit.ephemeris._replace(duration=duration), durations)
         mismatch = max(fit.depth, 1e-12) / dimming[CELLS // 2]
-        rp_rs = float(np.clip(rp_rs * mismatch ** (1 / power), *RP_RS_RANGE))
+        rp_rs = _within(rp_rs * mismatch ** (1 / power), RP_RS_RANGE)
         rp_rs_error = min(rp_rs * fit.errors.depth / max(fit.depth, 1e-12) / power, 1.0)
         fit = fit._replace(rp_rs=rp_rs, impact=grazing * (1 + rp_rs), errors=fit.errors._replace(rp_rs=rp_rs_error))
         if abs(mismatch - 1) < 0.1 or rp_rs in RP_RS_RANGE:
@@ -173,13 +173,17 @@ def _fit_step(
 def _planet_of_depth(fit: Fit, grazing: float, limb_darkening: LimbDarkening) -> tuple[float, Floats, float]:
     """A radius ratio that gives about this fit's depth, its transit, and d ln(depth) / d ln(Rp/Rs)."""
     depth, duty_cycle = max(fit.depth, 1e-8), fit.ephemeris.duration / fit.ephemeris.period
-    rp_rs = float(np.clip(fit.rp_rs or np.sqrt(depth), *RP_RS_RANGE))
+    rp_rs = _within(fit.rp_rs or np.sqrt(depth), RP_RS_RANGE)
     for attempt in range(6):
         dimming = transit_dimming(rp_rs, grazing * (1 + rp_rs), duty_cycle, limb_darkening)
         # The hidden area grows as Rp² while the planet is wholly on the disc, and ever slower beyond.
         power = 2.0 if grazing * (1 + rp_rs) < 1 - rp_rs else 1.0
-        wanted = float(np.clip(rp_rs * (depth / dimming[CELLS // 2]) ** (1 / power), *RP_RS_RANGE))
+        wanted = _within(rp_rs * (depth / dimming[CELLS // 2]) ** (1 / power), RP_RS_RANGE)
         if abs(wanted / rp_rs - 1) < 0.03 or attempt == 5:
             break
         rp_rs = wanted
     return rp_rs, dimming, power
+
+
+def _within(value: float, limits: tuple[float, float]) -> float:
+    return min(max(float(value), limits[0]), limits[1])

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 from scipy.linalg.lapack import dgesv
-from scipy.ndimage import maximum_filter1d
+from scipy.ndimage import label, maximum_filter1d
 
 from ..engine.arrays import Booleans, Ephemeris, Floats, Integers, Series
 from ..engine.fit import Errors, Fit, Fixed
@@ -24,6 +24,8 @@ _LONGEST_DUTY_CYCLE = 0.33
 _MOST_STEPS = 20
 _CONVERGED, _CONVERGED_SHARE = 0.02, 1e-5  # the Δχ² that a step must promise, and as a share of the signal's
 _OUTLIER = 4.5  # sigma
+_GROSS = 0.1  # of the worst outlier's χ²
+_FEWEST_EVENTS, _LONGEST_GLITCH = 3, 0.5  # the second of an event's points
 _SURE_STEP = 10.0  # times that: so small a step is taken on trust
 _LEAST_WEIGHT = 1e-3  # of one point's, so that a dip in a gap has no depth
 _EXPOSURES_SAMPLED = 2000
@@ -95,10 +97,22 @@ class Likelihood:
         pull, weight = self.less(fit).pull, self._weight / np.max(self.noise.share)
         scatter = robust_scatter((pull / np.sqrt(self.noise.weight))[self.noise.usable]) or 1.0
         squares = pull**2 / weight / scatter**2
-        is_worst = inside & (squares > _OUTLIER**2) & (squares == maximum_filter1d(squares, 3))
-        # What comes back in many events is the model's fault.
-        is_worst &= np.count_nonzero(is_worst) <= np.unique(fit.ephemeris.number(self.time[inside])).size // 3 + 2
-        return np.asarray(is_worst * (squares / _OUTLIER**2 - 1) * squares / (weight * scatter**2))
+        is_off = inside & (squares > _OUTLIER**2)
+        is_worst = is_off & (squares == maximum_filter1d(squares, 3))
+        if not is_worst.any():
+            return np.zeros(squares.size)
+        # What comes back in many events is the model's fault. A glitch can bend the fit that far, so it counts first.
+        events = np.unique(fit.ephemeris.number(self.time[inside])).size
+        is_gross = is_off & (squares > _GROSS * squares[is_worst].max())
+        for is_outlier in (is_worst, is_worst & is_gross, np.zeros(squares.size, bool)):
+            if np.count_nonzero(is_outlier) <= events // 3 + 2:
+                break
+        if events >= _FEWEST_EVENTS:  # then the others show that a glitch of several cadences is no part of the dip
+            run = label(is_gross & (pull > 0))[0]
+            points = np.count_nonzero(fit.ephemeris.covers(self.time[inside])) / events
+            is_glitch = (np.bincount(run, is_outlier) > 0) & (np.bincount(run) < _LONGEST_GLITCH * points)
+            is_outlier = is_outlier | (is_glitch[run] & (run > 0))
+        return np.asarray(is_outlier * (squares / _OUTLIER**2 - 1) * squares / (weight * scatter**2))
 
     def less(self, *fits: Fit) -> "Likelihood":
         """Of further dips, beside these."""

@@ -19,7 +19,6 @@ from .precision import Filter, Precision
 
 TYPICAL_DURATION = 0.12  # days
 _POOR_BIN = 1.6  # times the variance of a whole bin, from which one that lacks points has extra variance
-_NEGLIGIBLE = 0.005  # of a bin's variance: less than this changes no S/N by over 0.25 %, and is not worth solving for
 
 
 class BlockNoise(NoiseModel):
@@ -48,7 +47,6 @@ class BlockNoise(NoiseModel):
         if bins.cadences > 1:
             white = averager.mean(averager.share / weight)
             extra += (white - 1 / self._bin_weight) * (white * self._bin_weight > _POOR_BIN)
-        extra *= extra * self._bin_weight > _NEGLIGIBLE
         self._precision = Precision(
             filter, edges, self._bin_weight / white_gain, np.where(averager.present, extra, np.inf)
         )

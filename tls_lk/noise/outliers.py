@@ -101,9 +101,8 @@ def find_events(
     norms = np.sqrt(np.abs(overlaps @ row[:width]) + 1e-30).astype(np.float32)
     snr = bank / norms[:, None] @ np.ascontiguousarray(as_strided(padded, (width, response.size), 2 * padded.strides))
     # The model's noise is swollen by the events not yet masked, so the data's own scatter counts, within reason.
-    sample = np.abs(snr.take(known[:: known.size // 1500 + 1], axis=1))
-    sample.partition(middle := sample.shape[1] // 2)
-    scatter = np.maximum(sample[:, middle], 0.5) / np.float32(0.6745)
+    scatter = median(np.abs(snr.take(known[:: known.size // 1500 + 1], axis=1)))
+    scatter = np.maximum(scatter, 0.5) / np.float32(0.6745)
     spikes, kinds = response / (unit * float(scatter[0])), [shape.kind for shape in shapes]
     snr *= (np.array([kind in allowed for kind in kinds]) / scatter)[:, None]
     if is_flaring:
@@ -122,14 +121,13 @@ def find_events(
     events, claimed = [], np.zeros(best.size, bool)
     for at in peaks[np.argsort(-best[peaks], kind="stable")].tolist():
         kind, before, after, decay = shapes[int(snr[:, at].argmax())]
-        is_open = kind is Kind.DIP and not claimed[at]
-        if is_open:  # shapes this alike must be compared without the chance differences in their scatter
+        if kind is Kind.DIP:  # shapes this alike must be compared without the chance differences in their scatter
             near = slice(max(at - before - 1, 0), at + 1)
             drops = snr[is_drop, near] * scatter[is_drop, None]
             if drops.max() > best[at] * scatter[snr[:, at].argmax()]:
                 own, offset = np.unravel_index(drops.argmax(), drops.shape)
                 (kind, before, after, decay), at = shapes[is_drop[own]], near.start + int(offset)
-        if is_open and kind is Kind.DIP:
+        if kind is Kind.DIP:
             place, spike = _worst_bin(spikes, row, at - before - 1, at + after + 1)
             if abs(spike) > best[at]:
                 kind, at, before, after = Kind.FLARE if spike > 0 else Kind.SPIKE, place, 0, 1

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 from ..engine import exact, fast
-from ..engine.arrays import Cells, Grid, Series
+from ..engine.arrays import Cells, Grid, LogOdds, Series
 from ..engine.noise import NoiseCurve
 from ..engine.shapes import Shape
 from ..engine.tasks import Progress, Task, run_tasks
@@ -23,11 +23,12 @@ class Method(NamedTuple):
         least_depth: float,
         threads: int = 1,
         progress: Progress | None = None,
+        log_odds: LogOdds | None = None,
         noise: NoiseCurve | None = None,
     ) -> Cells:
         """The best cell at each period, judged against any `noise`."""
         best = Cells.empty(grid.period.size)
-        run_tasks(self.tasks(series, grid, shape, least_depth, best, None, noise), threads, progress)
+        run_tasks(self.tasks(series, grid, shape, least_depth, best, log_odds, noise), threads, progress)
         return best
 
 

@@ -2,10 +2,11 @@
 
 import difflib
 import math
-import os
 from collections.abc import Mapping
 from dataclasses import dataclass, field, fields, replace
 from typing import Any, Literal
+
+from joblib import cpu_count
 
 from ..common.options import COUNT, FRACTION, NAMES, POSITIVE, SWITCH, TIME, TIMES, WINDOW, Kind, Option, choice
 from ..common.spelling import spelled
@@ -180,7 +181,7 @@ def make_template(template: Any, star: Star, band: Literal["kepler", "tess"]) ->
 def thread_count(threads: Any) -> int:
     if threads is not None:
         return whole_number(threads, "threads")
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    return int(cpu_count())  # which heeds a container's quota, and the cores that the process is tied to
 
 
 def reject_unknown(options: Mapping[str, Any], known: list[str]) -> None:

@@ -91,6 +91,9 @@ def _is_listed(examined: Examined, proposal: Proposal, state: State) -> bool:
     hypothesis, peak = examined.winner.hypothesis, examined.peak
     if peak.fit.depth <= state.settings.minimum_depth:
         return False
+    lone = (window for old in state.detections for window in old.masked if math.isinf(window.period))
+    if not peak.is_periodic and any(window.covers(np.array([peak.ephemeris.epoch]))[0] for window in lone):
+        return False
     if hypothesis is Hypothesis.STAR:  # a model of the star reports it as its variability
         is_modelled = state.detrending.is_fitted and not spline_window(peak.given.observations, state.detrending)
         return not is_modelled and not state.cleaning().detrending.coherent_periods

@@ -60,7 +60,7 @@ def trained_star(observations: Observations, cleaning: Cleaning, held_out: tuple
     return _trained(observations, essentials, held_out)
 
 
-@cached_per_owner(3)
+@cached_per_owner(2)
 def _trained(observations: Observations, cleaning: Cleaning, windows: tuple[Ephemeris, ...]) -> TrainedStar:
     masks = masks_of(observations, cleaning, windows)
     _require_points(~masks.masked)

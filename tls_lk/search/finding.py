@@ -46,7 +46,7 @@ def find_next(
     try:
         for passes_left in reversed(range(_MOST_PASSES)):
             cleaning = state.cleaning()
-            source, ranked, best, is_whole = scanner.next_pass(state.settings, cleaning, progress)
+            source, ranked, best, of_whole = scanner.next_pass(cleaning, progress)
             examiner = Examiner(
                 observations,
                 source,
@@ -57,8 +57,8 @@ def find_next(
             for proposal in proposals(examiner, ranked, best):
                 examined = paired(examiner, examine(examiner, proposal.ephemeris))
                 if _is_listed(examined, proposal, state):
-                    if examined.winner.hypothesis in ORBITS and not is_whole:  # its SDE needs every period
-                        source = scanner.whole_pass(state.settings, cleaning, progress).source
+                    if examined.winner.hypothesis in ORBITS and of_whole is not cleaning:  # its SDE needs every period
+                        source = scanner.whole_pass(cleaning, progress).source
                     return _with(state, conclude(examiner._replace(source=source), examined, key))
                 if proposal.hides_others and passes_left and not _has_dissolved(examined, proposal.ephemeris):
                     state = _out_of_the_way(state, examined, proposal.ephemeris)

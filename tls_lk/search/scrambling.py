@@ -1,5 +1,6 @@
 """Search a light curve's own noise, shuffled so that nothing in it repeats."""
 
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -35,19 +36,16 @@ def scrambled_scores(
     """The best score in each of `trials` searches like the one that found this detection."""
     settings, cleaning = detection.source.settings, state.cleaning()
     scan = planned_scan(observations, settings, cleaning)
+    series_at = cache(scan.series_at)
     span, candidate = float(np.ptp(observations.photometry.time)), detection.candidate
     length = min(_DURATIONS_IN_BLOCK * candidate.duration.value, span / _FEWEST_BLOCKS)
     scores = np.full(trials, -np.inf)
     for trial in range(trials):
         seed = rng.integers(2**63)
-        made: dict[int, Searched] = {}
 
-        def scrambled_at(period: float, seed: Any = seed, made: dict[int, Searched] = made) -> Searched:
-            series = scan.series_at(period)
-            if id(series) not in made:
-                noise = _scrambled(series.series, length, -1.0 if invert else 1.0, np.random.default_rng(seed))
-                made[id(series)] = Searched(noise, noise)
-            return made[id(series)]
+        def scrambled_at(period: float, seed: Any = seed) -> Searched:
+            noise = _scrambled(series_at(period).series, length, -1.0 if invert else 1.0, np.random.default_rng(seed))
+            return Searched(noise, noise)
 
         def report(share: float, done: int = trial) -> None:
             if progress:

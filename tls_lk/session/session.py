@@ -228,11 +228,12 @@ class Session:
         """
         limit, start, progress = whole_number(max_candidates, "max_candidates"), self._state, self._shown(progress)
         state, known = replace(start, stop_reason=None), len(start.detections)
-        scanner = self._scanner()
+        scanner = self._scanner(start)
         try:
             while state.stop_reason is None and len(state.detections) < limit:
                 with reporting(progress, f"Signal {len(state.detections) + 1}") as report:
                     state = find_next(self._observations, state, self._new_key(), False, scanner, report)
+            del scanner  # with the light curves of its last pass
             if len(state.detections) > known:
                 state = reexamine(self._observations, state, progress if callable(progress) else None)
                 state = self._located(join_singles(self._observations, state))
@@ -249,7 +250,7 @@ class Session:
         """Find one more signal. If none is significant this gives None or, with ``force``, the best peak anyway."""
         state = self._state
         with reporting(self._shown(progress)) as report:
-            outcome = find_next(self._observations, state, self._new_key(), force, self._scanner(), report)
+            outcome = find_next(self._observations, state, self._new_key(), force, self._scanner(state), report)
             if outcome.stop_reason is None and outcome.detections[-1].candidate.verdict != FALSE_ALARM:
                 # The new signal may be what spoiled an earlier one's checks.
                 doubted = [
@@ -473,8 +474,8 @@ class Session:
     def _thread_count(self) -> int:
         return thread_count(self._threads)
 
-    def _scanner(self) -> Scanner:
-        return Scanner(self._observations, self._thread_count)
+    def _scanner(self, state: State) -> Scanner:
+        return Scanner(self._observations, state.settings, self._thread_count)
 
     def _new_key(self) -> int:
         return self._history.new_key()

@@ -1,22 +1,19 @@
 """How much of the exact Δχ² the fast search keeps, over seeded injections.
 
-    python benchmarks/fidelity.py [--injections 500]
-
 Each planet is put on one of four cadences, around a star from an M dwarf to a subgiant, at S/N 12 to 60.
 The fast search runs with its defaults on the part of the default grid within 5 % of the period, so that
-folds are shared as in a whole search, with the true period added. The oracle runs at the true period.
+folds are shared as in a whole search, with the true period added. The exact method runs at the true period.
 """
-
-import argparse
 
 import lightkurve as lk
 import numpy as np
-from common import REPORT_SEED, in_parallel
-from experiments import log_uniform
-from workloads import LONG_CADENCE, MINUTE, kepler_times, tess_times, transit
 
 from tls_lk.engine import grids
 
+from .common import SEED, in_parallel, log_uniform
+from .workloads import LONG_CADENCE, MINUTE, kepler_times, tess_times, transit
+
+INJECTIONS = 500
 CADENCES = (
     (np.arange(0, 80, LONG_CADENCE), LONG_CADENCE),
     (tess_times([0]), 2 * MINUTE),
@@ -26,7 +23,7 @@ CADENCES = (
 
 
 def trial(index):
-    rng = np.random.default_rng([REPORT_SEED, index])
+    rng = np.random.default_rng([SEED, index])
     time, exposure = CADENCES[index % len(CADENCES)]
     signal = np.zeros(1)
     while not signal.any():
@@ -58,12 +55,14 @@ def describe(name, kept):
     print(f"{name}: mean {kept.mean():.1%}, first percentile {np.quantile(kept, 0.01):.1%}, least {kept.min():.1%}")
 
 
-if __name__ == "__main__":
-    parser = argparse.ArgumentParser()
-    parser.add_argument("--injections", type=int, default=500)
-    at_true, candidate, nearest, length = np.array(in_parallel(trial, range(parser.parse_args().injections))).T
-    describe("Fast spectrum at the true period", at_true)
+def fidelity(_):
+    """The fast method's Δχ² over the exact one's."""
+    at_true, candidate, nearest, length = np.array(in_parallel(trial, range(INJECTIONS))).T
+    describe("Fast periodogram at the true period", at_true)
     describe("Reported candidate", candidate)
     for low, high in ((0, 0.45), (0.45, 0.7), (0.7, 1.2), (1.2, 4)):
         chosen = (length > low) & (length <= high)
         describe(f"Nearest grid period, {low} to {high} of the Sun's duration ({chosen.sum()})", nearest[chosen])
+
+
+EXPERIMENTS = (fidelity,)

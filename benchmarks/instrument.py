@@ -1,58 +1,33 @@
-"""Searches of uncorrected flux, of pixels and of nights from the ground.
+"""Searches of uncorrected flux, of pixels and of nights from the ground."""
 
-    python benchmarks/instrument.py FOLDER depths   # bias and errors of planets put into uncorrected stars
-    python benchmarks/instrument.py FOLDER cost     # the time for those stars, over that for their corrected flux
-    python benchmarks/instrument.py FOLDER pixels   # against lightkurve's SFF and PLD, on real and simulated pixels
-    python benchmarks/instrument.py FOLDER nights   # errors of simulated nights; real nights joined to TESS
-
-FOLDER holds `sky/` (see sky_stars.py) and `data/`, with the pixel files in `products/` and the nights in `ground/`.
-"""
-
-import argparse
-import warnings
 from dataclasses import replace
 from functools import partial
-from pathlib import Path
 
 import astropy.units as u
 import lightkurve as lk
 import numpy as np
-import sky
-import sky_stars
 from astropy.io import fits
-from common import in_parallel, share
 from lightkurve.correctors import PLDCorrector, SFFCorrector
 
 import tls_lk
 
+from . import stars
+from .common import PLANET, QUIET, SINGLE, in_parallel, is_at, share
+from .sky import report_errors
+
 PIXEL_FILES = ("epic-211983544_pixels.fits.gz", "koi-608_pixels.fits.gz")
-QUIET = {"threads": 1, "progress": False}
+PLANETS_IN_PIXELS, SIMULATED_NIGHTS = 10, 100
 
 
-def depths(folder, repeats):
-    sky.depths(list(sky_stars.load(folder / "sky", uncorrected=True)), repeats, sky_stars.PLANETLESS)
-
-
-def seconds(case):
-    flux = case.columns["reference"]
-    kept = np.isfinite(flux)
-    corrected = case._replace(time=case.time[kept], flux=flux[kept], error=case.error[kept], columns=None)
-    return sky.outcome(case)[1], sky.outcome(corrected)[1]
-
-
-def cost(folder, _):
-    for mission in ("K2", "TESS"):
-        cases = [case for case in sky_stars.load(folder / "sky", True) if case.entry["mission"] == mission]
-        raw, corrected = np.array(in_parallel(seconds, cases)).T
-        print(
-            f"{mission}: {raw.sum() / corrected.sum():.2f} times in all, {np.median(raw / corrected):.2f} as a median"
-        )
+def errors(options):
+    """The fits of strong planets put into uncorrected stars."""
+    report_errors(stars.planetless(options.folder, uncorrected=True), 1)
 
 
 def planet_in(time, rng, scatter):
     """Its period and its dimming, at an S/N of 12 to 40 against this scatter."""
     period = rng.uniform(1.5, 7.0)
-    dips = sky_stars.dimming(time - time[0], period, rng.uniform(0, period), rng.uniform(0, 0.7))
+    dips = stars.dimming(time - time[0], period, rng.uniform(0, period), rng.uniform(0, 0.7))
     return period, dips * rng.uniform(12, 40) * scatter / np.linalg.norm(dips)
 
 
@@ -99,18 +74,20 @@ def recovered(make, number):
     tpf, period, depth = make(number)
     rows = []
     for method in METHODS.values():
-        planets = [c for c in method(tpf).candidates if c.verdict == sky.PLANET]
-        found = [c.depth / depth for c in planets if sky.is_at(c.period.value, period)]
-        others = [c for c in planets if not any(sky.is_at(c.period.value, known) for known in (period, 25.337))]
+        planets = [c for c in method(tpf).candidates if c.verdict == PLANET]
+        found = [c.depth / depth for c in planets if is_at(c.period.value, period)]
+        others = [c for c in planets if not any(is_at(c.period.value, known) for known in (period, 25.337))]
         rows.append((found[0] if found else np.nan, bool(others)))
     return rows
 
 
-def pixels(folder, repeats):
+def pixels(options):
+    """Planets put into pixels, beside lightkurve's SFF and PLD."""
+    folder, repeats = options.folder, PLANETS_IN_PIXELS
     makers = {name: partial(real_pixels, folder / "data" / "products" / name) for name in PIXEL_FILES}
     for name, make in (makers | {"simulated cutouts": simulated_cutout}).items():
         print(name)
-        outcomes = np.array(in_parallel(partial(recovered, make), range(repeats), chunksize=1))
+        outcomes = np.array(in_parallel(partial(recovered, make), range(repeats)))
         for method, (ratio, is_false) in zip(METHODS, outcomes.transpose(1, 2, 0), strict=True):
             found = f"{np.isfinite(ratio).sum()} of {ratio.size} found"
             print(f"  {method:7} {found}, at {np.nanmedian(ratio):.2f} of their depth; {is_false.sum():.0f} false")
@@ -127,21 +104,23 @@ def night_sigma(is_partial, number):
     lc = tls_lk.simulate(planet, time=time, noise=1.2e-3, red_noise=4e-4, red_noise_time=0.02, seed=number)
     lc["airmass"] = 1.1 + 20 * (time - rng.uniform(0, 0.2)) ** 2
     lc.flux *= 1 + rng.normal(0, 0.005) * (lc["airmass"] - 1)
-    found = [c for c in lc.search_transits(**QUIET).candidates if c.verdict == sky.SINGLE]
+    found = [c for c in lc.search_transits(**QUIET).candidates if c.verdict == SINGLE]
     late = (found[0].transit_time - lc.time[0]).to_value(u.day) - planet.transit_time if found else np.nan
     return late / found[0].transit_time_error.value if found else np.nan
 
 
-def nights(folder, repeats):
+def nights(options):
+    """The errors of simulated nights, and real nights joined to TESS."""
+    folder, repeats = options.folder, SIMULATED_NIGHTS
     for is_partial in (False, True):
         sigma = np.array(in_parallel(partial(night_sigma, is_partial), range(repeats)))
         print("Simulated, with the ingress alone:" if is_partial else "Simulated, with the whole transit:")
         print("  found           ", share(np.isfinite(sigma)))
         for limit in (1, 3):
             print(f"  within {limit} sigma  ", share(np.abs(sigma[np.isfinite(sigma)]) < limit))
-    stars = {case.entry["name"].lower(): case for case in sky_stars.load(folder / "sky", uncorrected=True)}
+    hosts = {case.entry["name"].lower(): case for case in stars.load(folder, uncorrected=True)}
     for name in ("toi-263", "toi-519", "toi-2266"):
-        case, files = stars[name], sorted((folder / "data" / "ground").glob(f"{name}-*"))
+        case, files = hosts[name], sorted((folder / "data" / "ground").glob(f"{name}-*"))
         for curves in ([case.light_curve()], [case.light_curve(), *map(tls_lk.read, files)]):
             period, star = case.entry["truth"][0]["period"], tls_lk.Star(**case.entry["star"])
             limits = {"minimum_period": 0.99 * period, "maximum_period": 1.01 * period}
@@ -153,14 +132,4 @@ def nights(folder, repeats):
             print(f"± {found.period_error.value:.7f} d against {period:.7f}; the nights' O−C in sigma: {sigmas}")
 
 
-if __name__ == "__main__":
-    experiments = {each.__name__: each for each in (depths, cost, pixels, nights)}
-    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
-    parser.add_argument("folder", type=Path)
-    parser.add_argument("experiment", choices=experiments)
-    parser.add_argument("--repeats", type=int, help="by default 2 for each star, 20 for pixels and 200 for nights")
-    arguments = parser.parse_args()
-    warnings.simplefilter("ignore")
-    tls_lk.simulate(roll=0.01).search_transits(**QUIET)  # compile before the workers start
-    usual = {"pixels": 20, "nights": 200}.get(arguments.experiment, 2)
-    experiments[arguments.experiment](arguments.folder, arguments.repeats or usual)
+EXPERIMENTS = (errors, pixels, nights)

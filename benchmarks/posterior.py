@@ -1,26 +1,13 @@
-"""The posterior's speed, and whether its intervals are true.
+"""The posterior's speed, and whether its intervals are true."""
 
-    python benchmarks/posterior.py FOLDER speed       # against emcee with batman and celerite2, on five real planets
-    python benchmarks/posterior.py FOLDER coverage    # planets put into real stars
-    python benchmarks/posterior.py FOLDER published   # against the papers, and against the quick fit
-
-FOLDER is as for sky.py, and also has `published.json`.
-"""
-
-import argparse
 import json
 import time
-import warnings
 from functools import partial
-from pathlib import Path
 
 import batman
 import celerite2
 import emcee
 import numpy as np
-import sky
-import sky_stars
-from common import in_parallel, share
 from scipy.optimize import minimize
 
 import tls_lk
@@ -32,15 +19,18 @@ from tls_lk.posterior.model import Planet
 from tls_lk.posterior.sampler import autocorrelation_times
 from tls_lk.posterior.windows import DataSet
 
+from . import stars
+from .common import BINARY, PLANET, in_parallel, places_at, share
+
 NAMES = ("period", "transit_time", "rp_rs", "impact", "duration", "u1", "u2")
 QUIET = {"progress": False}
-WALKERS = 32
+WALKERS, REFERENCE_SECONDS, INJECTIONS = 32, 60, 230
 
 
-def five_planets(stars):
+def five_planets(cases):
     """By rule: the three of 2-minute data and the two of 30-minute data that come first by name, of the stars with
     one known planet, up to 100 days of data, and a depth of over 1,000 ppm."""
-    lone = [c for c in stars if c.entry["sample"] == "first" and c.entry["kind"] == "planets" and sky_stars.is_short(c)]
+    lone = [c for c in cases if c.entry["sample"] == "first" and c.entry["kind"] == "planets" and stars.is_short(c)]
     lone = [c for c in lone if len(c.entry["truth"]) == 1 and (c.entry["truth"][0].get("depth_ppm") or 0) > 1000]
     lone = [case for case in sorted(lone, key=lambda case: case.name) if found(case, case.entry["truth"][0]["period"])]
     minutes = np.array([np.median(np.diff(case.time)) * 1440 for case in lone])
@@ -49,10 +39,8 @@ def five_planets(stars):
 
 def found(case, period, **options):
     """The search, and the position of its planet candidate of this period; or None."""
-    search = sky.search(case, **options)
-    places = [
-        at for at, c in enumerate(search.candidates) if c.period is not None and sky.is_at(c.period.value, period)
-    ]
+    search = case.search(**options)
+    places = places_at(search, period)
     return (search, places[0]) if places else None
 
 
@@ -112,7 +100,7 @@ def race(case, seconds):
             return -np.inf
         orbit.t0, orbit.per, orbit.rp, orbit.ecc, orbit.w = epoch, period, rp_rs, 0, 90
         orbit.inc, orbit.u, orbit.limb_dark = np.degrees(np.arccos(impact / orbit.a)), [u1, u2], "quadratic"
-        smearing = sky_stars.smearing(exposure) if exposure > 0.01 else {}
+        smearing = stars.smearing(exposure) if exposure > 0.01 else {}
         dip = batman.TransitModel(orbit, days, **smearing).light_curve(orbit) - 1
         log_prior = np.log((1 - (impact / orbit.a) ** 2) / np.tan(angle) / period / rp_rs / (1 + rp_rs))
         return process.log_likelihood(change - dip) + log_prior - np.sum(((point[5:] - limb) / limb_error) ** 2) / 2
@@ -153,27 +141,26 @@ def race(case, seconds):
     return rate * spent / effective
 
 
-def speed(stars, _, amount):
-    ratios = in_parallel(partial(race, seconds=amount or 150), five_planets(stars), chunksize=1)
+def speed(options):
+    """Effective samples a second, beside emcee with batman and celerite2."""
+    ratios = in_parallel(partial(race, seconds=REFERENCE_SECONDS), five_planets(stars.load(options.folder)))
     print(f"Ratios {np.round(ratios)}, geometric mean {np.exp(np.mean(np.log(ratios))):.0f}")
 
 
 def ranks(job):
     """The share of the samples below each true value, for a planet drawn as the default priors have it."""
     case, number = job
-    rng, days = sky_stars.generator(case, 500 + number), case.time - case.time[0]
+    rng, days = stars.generator(case, 500 + number), case.time - case.time[0]
     period, impact_share = 1.5 * (min(9.0, days[-1] / 3) / 1.5) ** rng.random(), rng.random()
     epoch, jitter = period * rng.random(), np.median(np.abs(np.diff(case.flux, 2))) / 1.65 / np.median(case.flux)
-    usual = sky_stars.dimming(days, period, epoch, 0.3)
+    usual = stars.dimming(days, period, epoch, 0.3)
     rp_rs = float(np.clip(0.03 * np.sqrt(rng.uniform(60, 250) * jitter / np.linalg.norm(usual)), 0.01, 0.2))
     impact, distance = impact_share * (1 + rp_rs), 4.208 * period ** (2 / 3)
     duration = period / np.pi * np.arcsin(np.sqrt(((1 + rp_rs) ** 2 - impact**2) / (distance**2 - impact**2)))
-    planted = case._replace(flux=case.flux * (1 - sky_stars.dimming(days, period, epoch, impact, rp_rs)))
+    planted = case._replace(flux=case.flux * (1 - stars.dimming(days, period, epoch, impact, rp_rs)))
     search = planted.light_curve().search_transits(max_candidates=2, threads=1, star=tls_lk.Star(), **QUIET)
-    places = [
-        at for at, c in enumerate(search.candidates) if c.period is not None and sky.is_at(c.period.value, period)
-    ]
-    if not places or search.candidates[places[0]].verdict not in (sky.PLANET, sky.BINARY):
+    places = places_at(search, period)
+    if not places or search.candidates[places[0]].verdict not in (PLANET, BINARY):
         return None
     posterior = search.sample_posterior(places[0], effective_samples=500, max_steps=1500, **QUIET)
     samples = posterior.samples
@@ -183,9 +170,10 @@ def ranks(job):
     return *shares, case.entry["kind"] == "variable", impact + rp_rs > 1, posterior.converged
 
 
-def coverage(stars, _, amount):
-    hosts = [case for case in stars if case.entry["kind"] in sky_stars.PLANETLESS and sky_stars.is_short(case)]
-    jobs = [(case, number) for number in range(3) for case in hosts][: amount or 230]
+def coverage(options):
+    """The intervals of planets put into real stars."""
+    hosts = stars.planetless(options.folder)
+    jobs = [(case, number) for number in range(3) for case in hosts][:INJECTIONS]
     rows = np.array([row for row in in_parallel(ranks, jobs) if row])
     is_active, is_grazing, is_converged = rows[:, -3:].T > 0
     print(f"{len(rows)} of {len(jobs)} found; {is_active.sum()} on active stars, {is_grazing.sum()} grazing", end=", ")
@@ -199,13 +187,9 @@ def coverage(stars, _, amount):
 def against_paper(job):
     """For Rp/Rs and the duration: ours less the paper's in combined sigma, and the quick fit's less ours in sigma."""
     case, papers = job
-    search, rows = sky.search(case), []
+    search, rows = case.search(), []
     for paper in papers:
-        places = [
-            at
-            for at, c in enumerate(search.candidates)
-            if c.verdict == sky.PLANET and sky.is_at(c.period.value, paper["period"]["value"])
-        ]
+        places = places_at(search, paper["period"]["value"], [PLANET])
         if not places:
             continue
         summary, quick, row = (
@@ -234,10 +218,12 @@ def against_paper(job):
     return rows
 
 
-def published(stars, folder, _):
-    """By rule: every planet of a star with up to 100 days of data for which one paper gives both numbers with errors.
+def published(options):
+    """Known planets beside their papers.
+
+    By rule: every planet of a star with up to 100 days of data for which one paper gives both numbers with errors.
     Of several such papers, the first listed counts."""
-    papers, jobs = json.loads((folder / "published.json").read_text())["parameters"], []
+    papers, jobs = json.loads((options.folder / "sky" / "published.json").read_text())["parameters"], []
     whole = [
         paper
         for paper in papers
@@ -249,7 +235,7 @@ def published(stars, folder, _):
         )
     ]
     taken = set()
-    for case in (case for case in stars if sky_stars.is_short(case)):
+    for case in (case for case in stars.load(options.folder) if stars.is_short(case)):
         own = {
             paper["planet"]: paper
             for paper in reversed(whole)
@@ -257,7 +243,7 @@ def published(stars, folder, _):
         }
         taken |= own.keys()
         jobs += [(case, list(own.values()))] * bool(own)
-    rows = np.array([row for rows in in_parallel(against_paper, jobs, chunksize=1) for row in rows])
+    rows = np.array([row for rows in in_parallel(against_paper, jobs) for row in rows])
     print(f"{len(rows)} of {len(taken)} planets found")
     for name, (apart, quick, ratio) in zip(("Rp/Rs", "duration"), (rows.T[:3], rows.T[3:]), strict=True):
         print(f"  {name:8} within two combined sigma: {share(np.abs(apart) < 2)}")
@@ -268,13 +254,4 @@ def published(stars, folder, _):
         print(f"(at most {np.nanmax(np.abs(quick)):.1f}), with {np.nanmedian(ratio):.2f} times the error")
 
 
-if __name__ == "__main__":
-    experiments = {each.__name__: each for each in (speed, coverage, published)}
-    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
-    parser.add_argument("folder", type=Path)
-    parser.add_argument("experiment", choices=experiments)
-    parser.add_argument("--amount", type=int, help="the reference's seconds for a planet, or the planets to inject")
-    arguments = parser.parse_args()
-    warnings.simplefilter("ignore")
-    tls_lk.simulate(spots=0.01).search_transits(threads=1, **QUIET).sample_posterior(0, **QUIET)  # compile first
-    experiments[arguments.experiment](list(sky_stars.load(arguments.folder)), arguments.folder, arguments.amount)
+EXPERIMENTS = (speed, coverage, published)

@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 import batman
+import lightkurve as lk
 import numpy as np
 
 MINUTE = 1 / 1440
@@ -14,6 +15,9 @@ class Workload(NamedTuple):
     flux: np.ndarray
     flux_err: np.ndarray
     period: float
+
+    def light_curve(self):
+        return lk.LightCurve(time=self.time, flux=self.flux, flux_err=self.flux_err)
 
 
 def tess_times(sectors, cadence=2 * MINUTE):

@@ -74,7 +74,8 @@ def to_tls_periodogram(
     method
         ``"fast"``, or ``"exact"`` for the plain search on unbinned points, thousands of times slower.
     threads
-        By default, every core. It changes no result. numpy's and scipy's BLAS keep to one thread meanwhile.
+        By default, the cores that the process may use, within a container's quota. It changes no result.
+        numpy's and scipy's BLAS keep to one thread meanwhile.
     progress
         True shows a bar if the search is long. A function is called with the share done, and may raise
         to stop the search.
@@ -95,7 +96,7 @@ def to_tls_periodogram(
     with reporting(progress) as report:
         scan = scan_periods(series, settings, thread_count(threads), report)
     periodogram = TLSPeriodogram(photometry, series, settings, scan, lc.meta)
-    if not scan.spectrum.is_sound:
+    if not scan.power.is_sound:
         warn(
             "The SDE compares a peak with the other periods, and this range holds too few for it to mean much. "
             "Go by candidate.snr and candidate.false_alarm_probability, or widen the range of periods."

@@ -1,4 +1,4 @@
-"""What follows from the peer's manual. benchmarks/compat.py runs the peer itself."""
+"""What follows from transitleastsquares' manual."""
 
 import pickle
 

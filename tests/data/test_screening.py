@@ -120,7 +120,7 @@ def test_flattening_invents_nothing(seed, window):
     assert not left_out(lc.flatten(window, mask=lc.time.value % 8.7 < 0.5)).size
 
 
-def test_a_lull_in_a_lively_star_is_data():
+def test_a_lull_in_an_active_star_is_data():
     time = np.arange(0, 40, 30 * MINUTE)
     beating = 0.01 * (-1) ** np.arange(time.size) * np.cos(np.pi * time / 40)
     assert not left_out(observe(time, beating)).size

@@ -7,7 +7,7 @@ from tls_lk.engine.arrays import Ephemeris, Grid, make_series
 from tls_lk.engine.boxes import BoxFilter
 from tls_lk.engine.noise import NoiseMeter
 from tls_lk.engine.order import quantile
-from tls_lk.engine.spectrum import make_spectrum, peak_half_width
+from tls_lk.engine.power import make_power, peak_half_width
 from tls_lk.periodogram.methods import METHODS, search_fast
 from tls_lk.periodogram.ranking import resampled_significance
 from tls_lk.physics.template import Template
@@ -158,17 +158,17 @@ def test_any_grid_stays_within_its_limits_and_the_data(seed):
     assert 2 < np.median(best.delta_chi2) < best.delta_chi2.max() < 45
 
 
-def test_spectrum_follows_the_paper():
+def test_power_follows_the_paper():
     delta_chi2 = np.random.default_rng(0).uniform(10, 20, 1000) + np.linspace(0, 30, 1000)
     delta_chi2[499:502] += [60, 200, 60]
-    spectrum = make_spectrum(delta_chi2, 5000.0, 3)
+    power = make_power(delta_chi2, 5000.0, 3)
     residue = (5000 - delta_chi2).min() / (5000 - delta_chi2)
     raw = (residue - residue.mean()) / residue.std()
-    np.testing.assert_allclose(spectrum.raw_sde, raw)
+    np.testing.assert_allclose(power.raw_sde, raw)
     flat = raw[100:900] - [np.median(raw[row - 45 : row + 46]) for row in range(100, 900)]
-    assert np.corrcoef(flat, spectrum.sde[100:900])[0, 1] == pytest.approx(1)
-    assert (spectrum.sde.mean(), spectrum.sde.std()) == pytest.approx((0, 1))
-    assert peak_half_width(np.arange(1000.0), spectrum.sde, 500) == 1
+    assert np.corrcoef(flat, power.sde[100:900])[0, 1] == pytest.approx(1)
+    assert (power.sde.mean(), power.sde.std()) == pytest.approx((0, 1))
+    assert peak_half_width(np.arange(1000.0), power.sde, 500) == 1
 
 
 def test_noise_factor_tells_red_from_white():

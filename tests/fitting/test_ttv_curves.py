@@ -16,11 +16,11 @@ def is_clear(curve):
     return curve is not None and curve.log_odds > CLEAR_TTVS
 
 
-def test_noise_about_a_line_is_no_wander():
+def test_noise_about_a_line_is_no_ttv():
     assert not any(is_clear(fit_curve(times(3 + 0.2 * NUMBER, seed))) for seed in range(60))
 
 
-def test_one_spoiled_event_is_no_wander():
+def test_one_spoiled_event_is_no_ttv():
     assert not is_clear(fit_curve(times(40.0 * (NUMBER == 11))))
 
 

@@ -102,8 +102,8 @@ def test_timing_variations_shift_past_transits_and_widen_later_ones(certain):
     times = np.linspace(0, 24, 25)
     ttvs = TTVCurve(tuple(times), tuple(0.02 * np.sin(times / 4)))
     fit = certain._fit._replace(ephemeris=certain._fit.ephemeris._replace(ttvs=ttvs))
-    wandering = replace(certain, _fit=fit, timing_amplitude=0.02 * u.day)
-    strict, table = (each.predict(2000, 2100) for each in (certain, wandering))
+    with_ttvs = replace(certain, _fit=fit, timing_amplitude=0.02 * u.day)
+    strict, table = (each.predict(2000, 2100) for each in (certain, with_ttvs))
     days = strict["time"].btjd - 2000
     np.testing.assert_allclose((table["time"] - strict["time"]).jd, 0.02 * np.sin(days / 4) * (days < 24), atol=3e-4)
     later = table["time_error"].value[days > 24]

@@ -27,10 +27,11 @@ def uneven_covariance(weight):
     return (factor / weight) @ factor.T
 
 
+@pytest.mark.parametrize("is_even", [False, True])
 @pytest.mark.parametrize("lengths", [(60,), (40, 4, 9)])
-def test_the_precision_is_the_inverse_covariance_with_free_levels(lengths):
+def test_the_precision_is_the_inverse_covariance_with_free_levels(lengths, is_even):
     rng, edges = np.random.default_rng(1), np.cumsum((0, *lengths))
-    values, weight = rng.normal(3, 1, edges[-1]), rng.uniform(0.3, 3, edges[-1])
+    values, weight = rng.normal(3, 1, edges[-1]), np.full(edges[-1], 2.0) if is_even else rng.uniform(0.3, 3, edges[-1])
     variance = rng.choice([0, 0, 0, 0.7, np.inf], edges[-1])
     known, precision = np.isfinite(variance), Precision(FILTER, edges, weight, variance)
     star = block_diag(*(uneven_covariance(part) for part in np.split(weight, edges[1:-1])))
@@ -44,6 +45,19 @@ def test_the_precision_is_the_inverse_covariance_with_free_levels(lengths):
     level_variance = 1e11 / (FILTER.taps @ FILTER.taps * weight.mean())
     expected = np.linalg.slogdet(whole)[1] + len(lengths) * np.log(level_variance / 1e7)
     assert precision.log_det() == pytest.approx(expected, abs=1e-4)
+
+
+@pytest.mark.parametrize("order", [0, 1, 7, 8, 9, 30])
+def test_products_of_scattered_vectors_agree_with_whole_solves(order):
+    rng, edges = np.random.default_rng(order), np.array([0, 5, 120, 140, 300])
+    variance = rng.choice([0, 0, 0, 0.7, np.inf], 300)
+    precision = Precision(Filter.of(rng.uniform(-0.4, 0.4, order)), edges, rng.uniform(0.3, 3, 300), variance)
+    for count in (1, 3, 20, 400):
+        places = np.sort(rng.choice(np.flatnonzero(np.isfinite(variance)), count))
+        columns = rng.normal(size=(3, count))
+        whole = np.array([np.bincount(places, column, 300) for column in columns])
+        solved = np.array([precision.apply(column)[1] for column in whole])
+        np.testing.assert_allclose(precision.gram(places, columns), whole @ solved.T, atol=1e-8)
 
 
 def block(rng, cadence):

@@ -56,9 +56,9 @@ def test_the_panels_show_the_planet(search):
         for ax in summary_figure(search.snapshot, index).axes
         if ax.get_title("left")
     }
-    period, sde = panels["Spectrum"].lines[0].get_data()
+    period, sde = panels["Periodogram"].lines[0].get_data()
     assert period[sde[period < 3].argmax()] == pytest.approx(2.3, abs=0.02)  # the single transit owns longer periods
-    assert panels["Spectrum"].collections[0].get_segments()[0][0, 0] == pytest.approx(2.3, abs=0.01)
+    assert panels["Periodogram"].collections[0].get_segments()[0][0, 0] == pytest.approx(2.3, abs=0.01)
     hours, flux = panels["Transit"].lines[0].get_data()
     assert 1 - flux[np.abs(hours) < 0.3].mean() == pytest.approx(0.003, rel=0.1)
     np.testing.assert_allclose(np.median(panels["Each"].lines[0].get_ydata()), 3000, rtol=0.1)
@@ -81,7 +81,7 @@ def test_sectors_years_apart_fill_the_time_axis():
     assert panels["Single"].lines[0].get_ydata().min() == pytest.approx(0.997, abs=3e-4)
 
 
-def test_wandering_transits_are_shown_and_saved(tmp_path):
+def test_ttvs_are_shown_and_saved(tmp_path):
     planet = tls_lk.Planet(3.1, 0.06, timing_amplitude=0.02, timing_period=20)
     lc = tls_lk.simulate(planet, span=45)
     lc.search_transits(minimum_period=3, maximum_period=3.2, max_candidates=1).write(tmp_path / "star.fits")

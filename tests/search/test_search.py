@@ -22,9 +22,9 @@ def test_finds_a_whole_system_on_an_active_star(system):
     assert periods(search) == pytest.approx(list(SYSTEM), rel=1e-3)
     assert [candidate.rp_rs for candidate in search.candidates] == pytest.approx(list(SYSTEM.values()), rel=0.12)
     assert search.stop_reason.startswith("Nothing significant")
-    spectra = search.periodograms
-    assert [pg.period_at_max_power.value for pg in spectra[:3]] == pytest.approx(list(SYSTEM), rel=2e-3)
-    assert len(spectra) == 4
+    periodograms = search.periodograms
+    assert [pg.period_at_max_power.value for pg in periodograms[:3]] == pytest.approx(list(SYSTEM), rel=2e-3)
+    assert len(periodograms) == 4
     assert "cannot validate" in repr(search)
     assert "max_candidates=1" in system.search_transits(max_candidates=1).stop_reason
 

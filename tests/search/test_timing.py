@@ -13,7 +13,7 @@ def late(strict, ttv_amplitude, cycle):
     return ttv_amplitude * np.sin(2 * np.pi * strict / cycle + 1)
 
 
-def wandering(time, period, epoch, rp_rs, ttv_amplitude, cycle):
+def with_ttvs(time, period, epoch, rp_rs, ttv_amplitude, cycle):
     strict = epoch + period * np.rint((time - epoch) / period)
     return dimming(time - late(strict, ttv_amplitude, cycle), period, epoch, rp_rs, exposure=np.median(np.diff(time)))
 
@@ -23,13 +23,13 @@ def search(lc, **options):
 
 
 @pytest.fixture(scope="module")
-def swinging():
+def ttv_search():
     """By 1.6 durations, at S/N 37."""
-    return search(observe(LONG, wandering(LONG, 6.3, 2.0, 0.022, 0.22, 88), 2e-4), minimum_period=3)
+    return search(observe(LONG, with_ttvs(LONG, 6.3, 2.0, 0.022, 0.22, 88), 2e-4), minimum_period=3)
 
 
-def test_a_wandering_planet_is_one_detection_of_the_right_shape(swinging):
-    (planet,) = swinging.candidates
+def test_a_planet_with_ttvs_is_one_detection_of_the_right_shape(ttv_search):
+    (planet,) = ttv_search.candidates
     assert planet.verdict == "planet candidate"
     assert abs(planet.period.value - 6.3) < 3 * planet.period_error.value < 0.01
     assert planet.timing_amplitude.to_value("d") == pytest.approx(0.22, rel=0.1)
@@ -37,14 +37,14 @@ def test_a_wandering_planet_is_one_detection_of_the_right_shape(swinging):
     assert planet.duration.value == pytest.approx(duration(6.3, 0.022), rel=0.08)
 
 
-def test_the_mask_follows_the_transits(swinging):
-    mask, is_dimmed = swinging.get_transit_mask(0), wandering(LONG, 6.3, 2.0, 0.022, 0.22, 88) > 1e-4
+def test_the_mask_follows_the_transits(ttv_search):
+    mask, is_dimmed = ttv_search.get_transit_mask(0), with_ttvs(LONG, 6.3, 2.0, 0.022, 0.22, 88) > 1e-4
     assert mask[is_dimmed].mean() > 0.98
     assert mask.sum() < 1.5 * is_dimmed.sum()
 
 
-def test_the_errors_of_the_times_cover_the_truth(swinging):
-    table = swinging.measure_times(0)
+def test_the_errors_of_the_times_cover_the_truth(ttv_search):
+    table = ttv_search.measure_times(0)
     assert table.colnames == ["number", "time", "time_error", "o_minus_c", "depth", "snr"]
     assert list(table["number"]) == list(range(32))
     strict = 2.0 + 6.3 * np.arange(32)
@@ -54,11 +54,11 @@ def test_the_errors_of_the_times_cover_the_truth(swinging):
     assert table["o_minus_c"].value == pytest.approx(late(strict, 0.22, 88), abs=0.05)
 
 
-def test_the_times_survive_saving(swinging, tmp_path):
-    swinging.write(tmp_path / "search.fits")
+def test_the_times_survive_saving(ttv_search, tmp_path):
+    ttv_search.write(tmp_path / "search.fits")
     again = tls_lk.read_search(tmp_path / "search.fits")
-    assert again.candidates[0].timing_amplitude == swinging.candidates[0].timing_amplitude
-    assert again.measure_times(0)["o_minus_c"].value == pytest.approx(swinging.measure_times(0)["o_minus_c"].value)
+    assert again.candidates[0].timing_amplitude == ttv_search.candidates[0].timing_amplitude
+    assert again.measure_times(0)["o_minus_c"].value == pytest.approx(ttv_search.measure_times(0)["o_minus_c"].value)
 
 
 def test_weak_events_get_no_time():
@@ -70,7 +70,7 @@ def test_weak_events_get_no_time():
     assert table["time"].mask.all()
 
 
-def test_an_overlapping_transit_neither_moves_a_time_nor_makes_a_swing():
+def test_an_overlapping_transit_neither_moves_a_time_nor_makes_ttvs():
     dips = dimming(K2, 4.1, 1.0, 0.03) + dimming(K2, 11.3, 1.0 + 4 * 4.1 + 0.09, 0.05)
     result = search(observe(K2, dips))
     assert [candidate.timing_amplitude for candidate in result.candidates] == [None, None]
@@ -87,7 +87,7 @@ def test_planets_near_three_to_two_keep_the_transits_that_they_share():
 
 
 def test_the_option_finds_what_a_strict_period_hides():
-    lc = observe(LONG, wandering(LONG, 4.1, 2.0, 0.014, 0.35, 70), 2.4e-4, seed=3)
+    lc = observe(LONG, with_ttvs(LONG, 4.1, 2.0, 0.014, 0.35, 70), 2.4e-4, seed=3)
     assert periods(search(lc, minimum_period=3)) == []
     assert periods(search(lc, minimum_period=3, timing_variations=True)) == pytest.approx([4.1], rel=2e-3)
 

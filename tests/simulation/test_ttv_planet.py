@@ -23,6 +23,6 @@ def test_each_transit_comes_as_late_as_asked():
         ({"timing_amplitude": 0.1, "timing_period": -1}, "timing_period"),
     ],
 )
-def test_a_swing_that_makes_no_sense_is_refused(options, message):
+def test_ttvs_that_make_no_sense_are_refused(options, message):
     with pytest.raises(ValueError, match=message):
         Planet(4, 0.1, **options)

@@ -70,7 +70,7 @@ def test_a_click_on_an_allowed_period_tries_it(use):
         assert user.periods == [pytest.approx(period, abs=0.02)]
 
 
-def test_the_timing_page_shows_a_planet_wander(use):
+def test_the_timing_page_shows_ttvs(use):
     planet = Planet(3.1, 0.05, transit_time=1, timing_amplitude=0.02, timing_period=20)
     user = use(tls_lk.simulate(planet, span=40, cadence=0.007).interact_tls())
     user.press("Timing")

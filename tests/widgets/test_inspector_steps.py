@@ -55,7 +55,7 @@ def test_the_shown_python_repeats_what_was_done_by_hand(user, two_planets):
 
 
 def test_a_click_takes_the_nearest_peak_and_a_typed_period_works_too(user):
-    user.gesture("tap", "spectrum", 6.2 * 1.02, 5)
+    user.gesture("tap", "periodogram", 6.2 * 1.02, 5)
     assert user.periods == [6.2, 7.3]
     user.type("period", "3.1 d")
     user.enter("period")
@@ -82,7 +82,7 @@ def test_a_typed_period_and_epoch_can_be_fixed_and_a_duplicate_is_named(user):
 
 def test_a_click_in_what_is_left_adds_a_candidate(user):
     user.choose(2)
-    user.gesture("tap", "spectrum", 5.0, 5)
+    user.gesture("tap", "periodogram", 5.0, 5)
     assert user.periods == [3.1, 7.3, pytest.approx(5, rel=0.08)]
 
 

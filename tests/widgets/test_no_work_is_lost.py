@@ -88,20 +88,20 @@ def test_letters_that_arrive_after_a_step_to_the_next_candidate_stay_with_the_fi
     ("answer", "periods", "decision"),
     [("Leave it", [3.1], "accepted"), ("Add another", [3.1, 7.3], "accepted"), ("Refit it", [7.3], None)],
 )
-def test_a_click_on_the_spectrum_asks_before_it_replaces_a_decided_planet(user, answer, periods, decision):
+def test_a_click_on_the_periodogram_asks_before_it_replaces_a_decided_planet(user, answer, periods, decision):
     user.search.remove(1)
     user.press("Accept")
-    user.gesture("tap", "spectrum", 7.3, 5)
+    user.gesture("tap", "periodogram", 7.3, 5)
     assert user.periods == [3.1]
     user.press(answer)
     assert (user.periods, user.search.decisions[0]) == (periods, decision)
     assert not user.has(answer)
 
 
-def test_a_click_on_a_spectrum_that_is_no_longer_shown_does_nothing(user):
+def test_a_click_on_a_periodogram_that_is_no_longer_shown_does_nothing(user):
     revision = user.panels.revision
     user.press("Next")
-    user.gesture("tap", "spectrum", 6.2, 5, revision=revision)
+    user.gesture("tap", "periodogram", 6.2, 5, revision=revision)
     assert user.periods == [3.1, 7.3]
 
 

@@ -28,13 +28,13 @@ from ..results.candidate import Candidate
 from ..results.describing import make_candidate
 from ..results.scoring import peak_detectability
 from ..results.wording import candidate_rows
-from ..session.from_spectrum import from_spectrum
+from ..session.from_periodogram import from_periodogram
 from ..session.snapshot import Snapshot
 from .bls_statistics import statistics
 
 
 class TLSPeriodogram(Periodogram):
-    """A Transit Least Squares spectrum, made by ``lc.to_tls_periodogram()``.
+    """A Transit Least Squares periodogram, made by ``lc.to_tls_periodogram()``.
 
     The per-period arrays and ``*_at_max_power`` hold the grid's values; `candidate` holds the refitted
     ones. Slicing gives the periodogram of part of the grid, with that part's best peak as its candidate.
@@ -57,7 +57,7 @@ class TLSPeriodogram(Periodogram):
             self._rows = np.searchsorted(scan.grid.period, chosen_periods(settings))
         # lightkurve's constructor refuses a grid of one period, which is a fair thing to ask of us.
         self.frequency = 1 / self.period
-        self.power = u.Quantity(scan.spectrum.sde[self._rows])
+        self.power = u.Quantity(scan.power.sde[self._rows])
         self.nyquist, self.default_view, self.meta = None, "period", dict(meta)
         self.label, self.targetid = photometry.label or None, meta.get("TARGETID")
 
@@ -94,17 +94,17 @@ class TLSPeriodogram(Periodogram):
     @property
     def chi2(self) -> u.Quantity:
         """The lowest χ² at each period."""
-        return u.Quantity(self._scan.spectrum.chi2[self._rows])
+        return u.Quantity(self._scan.power.chi2[self._rows])
 
     @property
     def signal_residue(self) -> u.Quantity:
         """The paper's SR: the lowest χ² of all over the χ² at each period."""
-        return u.Quantity(self._scan.spectrum.signal_residue[self._rows])
+        return u.Quantity(self._scan.power.signal_residue[self._rows])
 
     @property
     def power_raw(self) -> u.Quantity:
         """The SDE before its running median is taken off."""
-        return u.Quantity(self._scan.spectrum.raw_sde[self._rows])
+        return u.Quantity(self._scan.power.raw_sde[self._rows])
 
     @property
     def star(self) -> Star:
@@ -178,9 +178,9 @@ class TLSPeriodogram(Periodogram):
 
     def plot(self, *args: Any, **options: Any) -> Any:
         """Plot the SDE with the highest peak and its harmonics marked. Takes lightkurve's plot options."""
-        from ..plots.periodogram import plot_spectrum
+        from ..plots.periodogram import plot_periodogram
 
-        return plot_spectrum(self, *args, **options)
+        return plot_periodogram(self, *args, **options)
 
     def plot_fold(self, ax: Any = None, **style: Any) -> Any:
         """Plot the light curve folded on the candidate, with binned points and the model; returns the axes.
@@ -197,7 +197,7 @@ class TLSPeriodogram(Periodogram):
         """Open the notebook inspector on this light curve, as it is, with these settings."""
         observations = Observations(self._photometry, {}, useful_meta(self.meta))
         start = self._measurement.template_fit.ephemeris if self.candidate else None
-        snapshot = Snapshot(observations, from_spectrum(observations, self._settings, self._scan, start))
+        snapshot = Snapshot(observations, from_periodogram(observations, self._settings, self._scan, start))
         return self._search_class.from_snapshot(snapshot).interact()
 
     def to_table(self) -> QTable:
@@ -234,7 +234,7 @@ class TLSPeriodogram(Periodogram):
     def _refuse(self, *args: Any, **options: Any) -> NoReturn:
         raise NotImplementedError(
             "bin, smooth, flatten and to_seismology need a power spectrum on an even frequency grid. A TLS "
-            "spectrum is neither, and its power is already detrended. Slice it, or use to_table()."
+            "periodogram is neither, and its power is already detrended. Slice it, or use to_table()."
         )
 
     bin = smooth = flatten = to_seismology = _refuse
@@ -257,7 +257,7 @@ class TLSPeriodogram(Periodogram):
         period, candidate = self.period.value, self.candidate
         rows = [("Searched", f"{period.size:,} periods from {period.min():.4g} to {period.max():.4g} d")]
         rows.append(("Star", str(self.star)))
-        if not self._scan.spectrum.is_sound:
+        if not self._scan.power.is_sound:
             rows.append(("Caution", "too few periods for the SDE to mean much; go by the S/N"))
         outcome = "nothing significant"
         if candidate:

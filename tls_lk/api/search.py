@@ -36,7 +36,7 @@ class Search(Session):
 
     @property
     def periodograms(self) -> list[TLSPeriodogram]:
-        """The spectrum in which each candidate was found, then that of what is left if nothing more was."""
+        """The periodogram in which each candidate was found, then that of what is left if nothing more was."""
         observations, state = self._observations, self._state
         passes = [detection.source for detection in state.detections] + [state.last_pass] * bool(state.last_pass)
         return [
@@ -119,7 +119,7 @@ class Search(Session):
         return candidate_table(self.snapshot)
 
     def write(self, path: str | os.PathLike[str], *, overwrite: bool | None = None) -> None:
-        """Save the data, settings, spectra, decisions and notes in one FITS file for `read_search`.
+        """Save the data, settings, periodograms, decisions and notes in one FITS file for `read_search`.
 
         By default it replaces only this search's own file, or a search of the same light curve in which no work would
         be lost. ``overwrite=True`` replaces any saved search, and False none. Any other file is never replaced.

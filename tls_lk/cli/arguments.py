@@ -121,7 +121,7 @@ def _add_follow_up(parser: ArgumentParser) -> None:
 def _add_shared(parser: ArgumentParser, flags: dict[str, Flags]) -> None:
     for title, description in (
         ("search", "A TIME is in days, or has a unit: 3h, 30min, 120s."),
-        ("star", "Any of these replaces the star in the file's header."),
+        ("star", "Each replaces that one value of the header's star; a radius also sets aside its mass."),
         ("reading", "Most files need none; an ambiguous file's message names the flag."),
     ):
         _add_flags(parser.add_argument_group(title, description), flags[title])

@@ -38,7 +38,7 @@ _GROUPS = {
     "star": STAR_FLAGS,
     "reading": READER_FLAGS,
     "batch": BATCH_FLAGS,
-    "threads": {"threads": Option(COUNT, "", "by default every core")},
+    "threads": {"threads": Option(COUNT, "", "by default the cores that the process may use")},
     "workers": {"workers": Option(COUNT, "", "processes on this machine; by default one a core")},
     "tic": {"tic": Option(COUNT, "", "the star's TIC number, if its header has none")},
 }

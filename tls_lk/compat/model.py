@@ -11,8 +11,8 @@ from ..data.cadence import local_exposure
 from ..engine.arrays import Cells, Ephemeris, Grid, Series, make_series
 from ..engine.fit import Fit, Fitter
 from ..engine.noise import point_scatter
+from ..engine.power import make_power
 from ..engine.shapes import Shape
-from ..engine.spectrum import make_spectrum
 from ..periodogram.methods import search_fast
 from ..periodogram.settings import thread_count
 from .arrays import cleaned_array
@@ -116,7 +116,7 @@ class transitleastsquares:
 
 
 def _spectra(series: Series, grid: Grid, cells: Cells, scale: float, options: Options) -> dict[str, Any]:
-    spectrum = make_spectrum(cells.delta_chi2, max(series.chi2, 1e-300), options.oversampling_factor)
+    spectrum = make_power(cells.delta_chi2, max(series.chi2, 1e-300), options.oversampling_factor)
     power, chi2 = spectrum.sde, spectrum.chi2 * scale**2
     if options.SDE_detrend == "hybrid" and spectrum.raw_sde.any():
         power = hybrid_power(grid.period, spectrum.raw_sde, options.oversampling_factor)

@@ -47,7 +47,7 @@ def tasks(
         depth[depth <= least_depth] = 0
         cell = np.argmax(product * depth)
         trusted = product[cell] * depth[cell] / (1.0 if noise is None else float(noise.at(duration)) ** 2)
-        score = trusted + (0.0 if log_odds is None else 2 * float(log_odds(period, duration)))
+        score = trusted + (0.0 if log_odds is None else 2 * float(log_odds(period, np.asarray(duration))))
         tried.append((score, trusted, depth[cell], duration, series.time[0] + epochs[cell]))
         if len(tried) == count:
             _, best.delta_chi2[row], best.depth[row], best.duration[row], best.epoch[row] = max(tried)

@@ -6,7 +6,7 @@ import numpy as np
 
 from ..engine.arrays import Cells, Ephemeris, Floats
 from ..engine.fit import Fit, Fitter
-from ..engine.spectrum import highest_peaks
+from ..engine.power import highest_peaks
 from .events import Events
 
 _TOLERANCE = 9.0  # Δχ²: three sigma
@@ -61,7 +61,7 @@ def _aliases(
     interval = fit.ephemeris.period * np.gcd.reduce(seen - seen[0])
     shortest = period[0] * (1 - duration / fitter.series.span)  # one at the grid's end may be fitted just beyond it
     fractions = interval / np.arange(1, int(min(interval / shortest, _MOST_FRACTIONS)) + 1)
-    # The spectrum may come from a light curve whose detrending had eaten part of the signal.
+    # The periodogram may come from a light curve whose detrending had eaten part of the signal.
     height = min(fit.delta_chi2, float(np.interp(fit.ephemeris.period, period, cells.delta_chi2, right=0)))
     # Periods too long for the grid count too: two transits can be further apart than half the span.
     for trial in fractions[np.interp(fractions, period, cells.delta_chi2, right=fit.delta_chi2) > 0.4 * height]:

@@ -24,7 +24,7 @@ class Measurement(NamedTuple):
     events: Events
     residuals: Series  # the residuals from the fit
     noise: Noise
-    filtered: Series  # the leftover as a matched filter sees it, with any secondary eclipse still in it
+    filtered: Series  # the residuals as a matched filter sees them, with any secondary eclipse still in it
     share: Floats | float = 1.0  # of each point's weight against white noise, what the star leaves to these series
 
     @property

@@ -131,7 +131,7 @@ def _typical_step(steps: Floats, merit: Floats) -> float:
 
     The plain maximum jumps about on a flat top, and the posterior's median shortens a high-impact
     transit by up to a tenth. A sharpened likelihood lies between them; the weight on the step undoes
-    the crowding of nearly equal shapes at low impact. See benchmarks/accuracy.py.
+    the crowding of nearly equal shapes at low impact. Both were set on simulated planets at an S/N of 50.
     """
     fine = np.interp(np.linspace(0, steps.size - 1, 20 * steps.size), np.arange(steps.size), steps)
     density = np.exp(3 * np.interp(fine, steps, merit - merit.max())) * (fine + 0.02) ** 2 * np.gradient(fine)

@@ -40,7 +40,7 @@ class Curve(NamedTuple):
     slope_error: float
     cycle: float  # of the strongest sinusoid, in events; infinite if there is none
     log_odds: float  # against a strict period
-    freedom: float  # by how much its log likelihood overstates those odds
+    occam_penalty: float  # by how much its log likelihood overstates those odds
 
     def applied_to(self, ephemeris: Ephemeris) -> Ephemeris:
         offset, slope = self.line
@@ -204,7 +204,13 @@ def fit_curve(times: Times) -> Curve | None:
 
     log_odds = model.log_evidence - _log_evidence(sound, (), 0.0)
     off_line, off_curve = _solved(sound, (), 0.0)[1], sound.o_minus_c - o_minus_c[rows]
-    freedom = max(np.sum((off_line**2 - off_curve**2) / sound.error**2) / 2 - log_odds, 0.0)
+    occam_penalty = max(np.sum((off_line**2 - off_curve**2) / sound.error**2) / 2 - log_odds, 0.0)
     return Curve(
-        number, o_minus_c, (float(line[0]), float(line[1])), float(slope_error), cycle, float(log_odds), float(freedom)
+        number,
+        o_minus_c,
+        (float(line[0]), float(line[1])),
+        float(slope_error),
+        cycle,
+        float(log_odds),
+        float(occam_penalty),
     )

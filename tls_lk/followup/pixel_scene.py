@@ -13,7 +13,7 @@ from scipy.optimize import OptimizeResult, least_squares
 from ..engine.arrays import Floats
 from .pixel_response import SHAPE_SPREAD, USUAL_SHAPE, Response, moffat
 
-# These constants were set on benchmarks/difference_image.py --tuning, and on dips put into real Kepler pixels.
+# These constants were set on simulated scenes (see benchmarks/follow_up.py), and on dips put into real Kepler pixels.
 CATALOGUE_ERROR = 0.15  # pixels on each axis
 RESPONSE_ERROR = 0.1  # the share of a pixel's light by which a smooth profile misses a real one
 

@@ -122,7 +122,7 @@ def log_rate_of_features(likelihood: Likelihood, fit: Fit) -> float:
     return float(np.log(_FEATURES * in_step * ndtr(2 * np.log(_DEEPEST_FEATURE * amplitude / fit.depth)) + 1e-300))
 
 
-def _strongest_line(values: Floats) -> tuple[float, float]:
+def _strongest_line(values: np.ndarray) -> tuple[float, float]:
     """Its cycles for each value, and its amplitude times their number."""
     length = next_fast_len(2 * values.size, real=True)
     height = np.abs(rfft(values.astype(np.float32), length))

@@ -53,7 +53,7 @@ class BlockNoise(NoiseModel):
 
     def solve(self, values: Floats) -> Floats:
         averager, values = self._averager, values * self.usable
-        response, within = self._precision.apply(averager.mean(values))[1], 0.0
+        response, within = self._precision.apply(averager.mean(values))[1], np.zeros(values.size)
         if self._bins.has_several_points:
             rest = averager.about_curve(np.arange(values.size), values[None])[1][0]
             within, by_bin = averager.about_curve_transposed(self._within * rest)

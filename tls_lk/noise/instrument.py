@@ -30,7 +30,7 @@ from .shrinkage import shrunk
 from .star import Masks, segment_levels
 
 # These were set on the uncorrected stars of benchmarks/instrument.py.
-_LAGS = (0.13, 0.13, 0.5, 0.5)  # days, round by round; once the roll is gone, the star may have a longer memory
+_LAGS = (0.13, 0.13, 0.5, 0.5)  # days, round by round; once the roll is gone, the star may have a higher order
 _FIRST_REFLECTION = -0.9
 _UPDATES = 3  # of the prior widths, in each round
 _LEAST_EVIDENCE = 10.0  # in ln; with less, the instrument is left out altogether

@@ -1,4 +1,4 @@
-"""Take out what a star repeats more steadily than the model remembers: sharp lines in the spectrum.
+"""Take out what a star repeats more steadily than its autoregression can follow: sharp lines in the spectrum.
 
 A line is only cut down to the height that noise reaches. So a planet, whose signal is spread over many such lines,
 keeps enough to be found, while the few lines of a pulsation or a steady spot no longer add up to anything.

@@ -1,7 +1,7 @@
 """Fit an autoregression to a star's own light curve, block by block."""
 
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import partial
 from typing import NamedTuple
 
@@ -122,7 +122,7 @@ def _train_block(
 
 
 @cached_per_owner(2)
-def _trainers(observations: Observations, allowed: frozenset[Kind]) -> list[Callable[..., _TrainedBlock]]:
+def _trainers(observations: Observations, allowed: frozenset[Kind]) -> Sequence[Callable[..., _TrainedBlock]]:
     """One for each block. A lone event changes few of a long light curve's blocks, so each keeps its last fits."""
     prepared, trainers = _prepared(observations), []
     for rows, block in zip(prepared.rows, prepared.blocks, strict=True):

@@ -1,1 +1,1 @@
-"""One spectrum: its options, its grid, its ranking and its false-alarm probability."""
+"""One periodogram: its options, its grid, its ranking and its false-alarm probability."""

@@ -42,8 +42,8 @@ def clipped(series: Series, shape: Shape, noise: NoiseCurve) -> Series:
     return make_series(time, -residual, weight, exposure)
 
 
-def _correlated(values: Floats, taps: Floats) -> Floats:
+def _correlated(values: np.ndarray, taps: Floats) -> Floats:
     """numpy is several times faster with few taps."""
     parts = (slice(first, first + _FAST_TAPS) for first in range(0, taps.size, _FAST_TAPS))
     size = values.size - taps.size + 1
-    return sum(np.correlate(values[part.start :], taps[part])[:size] for part in parts)
+    return np.asarray(sum(np.correlate(values[part.start :], taps[part])[:size] for part in parts))

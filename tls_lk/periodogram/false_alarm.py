@@ -19,7 +19,7 @@ _PEAKS_PER_STEP = 3.0  # correlation lengths of period that refitting can reach 
 _DURATION_SENSITIVITY = 0.4  # a stretch moves each edge by half as much as a shift does, and the depth takes up some
 _EDGE = 0.25  # a limb-darkened transit's edges in effect take this share of its duration
 
-# The one free constant of the formula, set with benchmarks/calibration.py on its tuning seed.
+# The one free constant of the formula, set on searches of simulated white noise.
 _CHANCES_PER_PEAK = 1.2
 
 

@@ -1,4 +1,4 @@
-"""One pass of the engine over a light curve: the best cell at every period, and the spectra made of them."""
+"""One pass of the engine over a light curve: the best cell at every period, and the power made of them."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from ..engine.arrays import Cells, Ephemeris, Grid, Series
-from ..engine.spectrum import Spectrum, make_spectrum
+from ..engine.power import Power, make_power
 from ..engine.tasks import Progress
 from .methods import METHODS
 from .plan import make_grid, oversampling_of
@@ -21,8 +21,8 @@ class PeriodScan:
     oversampling: float
 
     @cached_property
-    def spectrum(self) -> Spectrum:
-        return make_spectrum(self.cells.delta_chi2, self.flat_chi2, self.oversampling)
+    def power(self) -> Power:
+        return make_power(self.cells.delta_chi2, self.flat_chi2, self.oversampling)
 
     def cell(self, row: int) -> Ephemeris:
         cells = self.cells
@@ -34,7 +34,7 @@ class PeriodScan:
         if not periods[0] * 0.999 <= period <= periods[-1] * 1.001:
             return None
         first = max(int(np.searchsorted(periods, period)) - reach, 0)
-        return first + int(self.spectrum.sde[first : first + 2 * reach].argmax())
+        return first + int(self.power.sde[first : first + 2 * reach].argmax())
 
 
 def scan_periods(series: Series, settings: Settings, threads: int, progress: Progress | None) -> PeriodScan:

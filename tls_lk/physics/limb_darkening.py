@@ -1,6 +1,6 @@
 """Quadratic limb darkening in the Kepler and TESS bands, from temperature and gravity.
 
-The series are fitted by benchmarks/fit_limb_darkening.py to the tables of Claret, Hauschildt & Witte
+The series are fitted by tools/fit_limb_darkening.py to the tables of Claret, Hauschildt & Witte
 (2012, A&A 546, A14; 2013, A&A 552, A16) for Kepler and of Claret (2017, A&A 600, A30) for TESS.
 """
 

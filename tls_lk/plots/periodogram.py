@@ -1,4 +1,4 @@
-"""The spectrum and the fold."""
+"""The periodogram and the fold."""
 
 from contextlib import AbstractContextManager
 from typing import Any
@@ -19,7 +19,7 @@ from .style import BLUE, GREY, HARMONICS, VERMILION, plain_text
 _BINS = 41
 
 
-def plot_spectrum(
+def plot_periodogram(
     periodogram: Periodogram,
     scale: str = "linear",
     ax: Axes | None = None,

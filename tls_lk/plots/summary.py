@@ -71,7 +71,7 @@ def _draw_page(figure: Figure, snapshot: Snapshot, index: int) -> Figure:
     clock, time_axis = data.clock, TimeAxis(overview.time + data.clock.axis[0])
     panels.draw_trend(axes(0.95, 0.55), overview, clock, time_axis, snapshot.window)
     panels.draw_flattened(axes(1.55, 0.55), overview, clock, time_axis, close_up.events, candidate._fit)
-    panels.draw_spectrum(axes(2.62, 0.62, right=4.3), detection.source.scan, candidate)
+    panels.draw_periodogram(axes(2.62, 0.62, right=4.3), detection.source.scan, candidate)
     panels.draw_orbit(axes(2.62, 0.62, 4.95), snapshot.orbit(detection))
     whole = axes(3.78, 0.98, right=3.0)
     panels.draw_transit(whole, close_up.fold)

@@ -71,8 +71,8 @@ def draw_flattened(ax: Axes, view: Overview, clock: Clock, axis: TimeAxis, event
     axis.apply(ax, 9)
 
 
-def draw_spectrum(ax: Axes, scan: PeriodScan, candidate: Candidate) -> None:
-    period, sde = scan.grid.period, scan.spectrum.sde
+def draw_periodogram(ax: Axes, scan: PeriodScan, candidate: Candidate) -> None:
+    period, sde = scan.grid.period, scan.power.sde
     rows = min_max_indices(period, sde, max_points=_MOST_POINTS // 2, log_x=True)
     ax.plot(period[rows], sde[rows], "-" if period.size > 30 else ".", color="0.2", lw=0.5)
     ax.set(xscale="log", xlabel="Period [days]", ylabel="SDE", xlim=(period[0] / 1.03, period[-1] * 1.03))
@@ -86,7 +86,7 @@ def draw_spectrum(ax: Axes, scan: PeriodScan, candidate: Candidate) -> None:
         for places, label, style in marks:
             if (places := places[(places > period[0] / 1.03) & (places < period[-1] * 1.03)]).size:
                 ax.vlines(places, 0, 1, transform=ax.get_xaxis_transform(), label=label, zorder=1, **style)
-    _heading(ax, "Spectrum")
+    _heading(ax, "Periodogram")
 
 
 def draw_transit(ax: Axes, folded: Fold) -> None:

@@ -10,13 +10,14 @@ from ..engine.orbit import EARTH_RADIUS, scaled_distance
 from ..followup.orbit import SOLAR_DENSITY
 from ..physics.star import Star, is_known, is_radius_error_assumed, radius_error
 from . import priors
-from .draws import Draws, FoldedFit
+from .draws import Draws, Estimate, FoldedFit
 from .fitting import Problem
 from .light import Passage, dimming
 from .model import Model, Planet, Values
 from .orbits import Orbit
 from .quantities import KINDS, kind_of
 from .sampler import Chain, autocorrelation_times
+from .wording import number_text
 
 _KEPT_FOR_EACH_EFFECTIVE = 4
 _MASS_ERROR, _TEMPERATURE_ERROR = 0.08, 0.02  # relative, and typical of the TIC
@@ -99,11 +100,12 @@ def _notes(model: Model, values: Values, given: Mapping[str, priors.Given]) -> I
     star, spread = model.star, priors.density_spread(model.star)
     if spread and "stellar_density" not in given:
         density = star.density * SOLAR_DENSITY.value
-        yield f"The star's density, {density:.3g} ± {density * spread:.2g} g/cm³, is used as a prior."
+        text = number_text(Estimate(density, density * spread, density * spread, None, None), "", "{} ± {}")
+        yield f"The star's density, {text} g/cm³, is used as a prior."
         if abs(np.log(np.median(values["stellar_density"]) / density)) > _TENSION * spread:
             yield "The transit does not agree with that density. The orbit may be eccentric, or the star another one."
     elif "stellar_density" not in given:
-        yield "The star's density is not used, since it was not given with star=."
+        yield "The star's density is not used as a prior."
     if not any(planet.is_eccentric for planet in model.planets):
         yield "Orbits are taken to be circular."
     for band in model.bands:
@@ -153,5 +155,5 @@ def _folds(problem: Problem) -> Iterator[FoldedFit]:
             words = [f"planet {model.planets[key[0]].suffix[1:]}"] * (len(model.planets) > 1) + [
                 "secondary eclipse"
             ] * key[1]
-            words += [data.name] * (len(model.data_sets) > 1)
+            words += [f"light curve {data.name}" if data.name.isdigit() else data.name] * (len(model.data_sets) > 1)
             yield FoldedFit(", ".join(words), offset, flux, np.asarray(total**-0.5), light)

@@ -48,7 +48,7 @@ def number_text(estimate: Estimate, lopsided: str, even: str) -> str:
     digits = 1 - math.floor(math.log10(min(minus, plus)))
 
     def rounded(value: float, digits: int = digits) -> str:
-        return f"{round(value, digits):.{max(digits, 0)}f}"
+        return f"{round(value, digits):z.{max(digits, 0)}f}"
 
     if (limit := lower or upper) is not None:
         return f"{'>' if lower else '<'} {rounded(limit, 1 - math.floor(math.log10(limit)))}"

@@ -88,8 +88,8 @@ class Candidate:
     score
         The ranking statistic of `Search`: the log odds of a transit against noise, up to a constant.
     false_alarm_probability
-        The chance that noise like this star's gives as high a score anywhere in this search. It
-        does not count glitches or binaries; vetting does.
+        The chance that noise like this star's gives as high a score anywhere in this search. That of
+        `search_transits` allows for the light curve's own glitches, but none allows for binaries.
     odd_even_mismatch
         The difference between the depths of odd and even transits, in sigma.
     transit_times

@@ -9,7 +9,7 @@ import numpy as np
 from ..data.clock import Clock
 from ..engine.arrays import Ephemeris
 from ..engine.fit import Fit, Fitter
-from ..engine.spectrum import peak_half_width
+from ..engine.power import peak_half_width
 from ..fitting.aliases import find_aliases
 from ..fitting.events import measure_events
 from ..fitting.measurement import Measurement, odd_even
@@ -51,7 +51,7 @@ def make_candidate(
     is_periodic, red, sign = bool(np.isfinite(period)), measurement.red_noise_beta, fit.shape.sign
     first = events.first_seen
     peak = scan.peak_near(period)
-    spectrum = scan.spectrum
+    power = scan.power
     rp_rs, white_error = _radius_ratio(fit, settings)
     impact_error = None if fit.impact is None else red * fit.errors.impact
     limb = settings.template._limb_darkening
@@ -66,7 +66,7 @@ def make_candidate(
     else:
         shortest, allowed = single_event_periods(residuals, fit, red)
     occultation = occultation_depth(measurement.filtered, fit, secondary)
-    half_width = None if peak is None else peak_half_width(scan.grid.period, spectrum.sde, peak)
+    half_width = None if peak is None else peak_half_width(scan.grid.period, power.sde, peak)
     white = residuals._replace(
         residual=residuals.residual * measurement.share, weight=residuals.weight / measurement.share
     )
@@ -91,8 +91,8 @@ def make_candidate(
         limb_darkening=limb and tuple(limb.coefficients),
         secondary_depth=None if occultation is None else occultation[0],
         secondary_depth_error=None if occultation is None else red * occultation[1],
-        sde=0.0 if peak is None else float(spectrum.sde[peak]),
-        sde_raw=0.0 if peak is None else float(spectrum.raw_sde[peak]),
+        sde=0.0 if peak is None else float(power.sde[peak]),
+        sde_raw=0.0 if peak is None else float(power.raw_sde[peak]),
         chi2=chi2,
         reduced_chi2=chi2 / (series.time.size - 5),
         delta_chi2=delta_chi2,

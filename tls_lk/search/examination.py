@@ -31,7 +31,7 @@ from .peak import Circumstances, Peak, fit_template
 from .rivals import Rivals
 from .ttvs import semi_amplitude
 
-_HELD_OUT_DURATIONS = 1.6  # room for the fit to lengthen a duration that the scan had too short
+HELD_OUT_DURATIONS = 1.6  # room for the fit to lengthen a duration that the scan had too short
 _MOST_ROUNDS = 8
 _MOST_HELD_OUT = 0.5  # of each cycle; an autoregression cannot be trained on less than the rest
 _MOST_OUTSIDE = 0.03  # of a dip's points, that may lie outside what was held out
@@ -73,7 +73,7 @@ def examine(
 ) -> Examined:
     """`star` is one that was trained with the dips in `held_out` subtracted, for as long as those stand."""
     observations, cleaning, settings = examiner.observations, examiner.cleaning, examiner.source.settings
-    held_out = held_out or (widened(start, _HELD_OUT_DURATIONS),)
+    held_out = held_out or (widened(start, HELD_OUT_DURATIONS),)
     tried: list[Ephemeris] = []
     left: list[tuple[Examined, list[Rival]]] = []  # significant periods, each with the rivals that stay on it
     may_swap, star_wins = not examiner.keeps_period, 0
@@ -90,7 +90,7 @@ def examine(
         template_fit = fit_template(likelihood, start, settings, examiner.fixed) if is_seen else nearest
         start = template_fit.ephemeris
         if rounds_left > 2 and template_fit.delta_chi2 > 0 and not _is_held_out(observations, start, held_out):
-            held_out = (widened(start, _HELD_OUT_DURATIONS), *held_out[1:])
+            held_out = (widened(start, HELD_OUT_DURATIONS), *held_out[1:])
             continue
         given = Circumstances(
             observations,
@@ -133,11 +133,11 @@ def examine(
             and lead.second.depth > _DEEPER * peak.fit.depth
         ):
             dips, moves, may_swap = dips[::-1], True, False
-        is_too_much = _HELD_OUT_DURATIONS * sum(dip.duration / dip.period for dip in dips) > _MOST_HELD_OUT
+        is_too_much = HELD_OUT_DURATIONS * sum(dip.duration / dip.period for dip in dips) > _MOST_HELD_OUT
         if not moves and (is_too_much or all(_is_held_out(observations, dip, held_out) for dip in dips)):
             break
         start = dips[0] if moves else peak.template_fit.ephemeris
-        held_out = tuple(widened(dip, _HELD_OUT_DURATIONS) for dip in dips)
+        held_out = tuple(widened(dip, HELD_OUT_DURATIONS) for dip in dips)
     examined = Examined(rivals, listed, winner, trusting)
     if left and winner.hypothesis in APERIODIC and (peak.is_periodic or winner.hypothesis is not Hypothesis.SINGLE):
         # Every lead has come to nothing, so the best period that was left for one stands or falls alone.

@@ -54,14 +54,17 @@ def find_next(
                 planet_periods(state.detections, state.masked),
                 binary_period=binary_period(state.detections),
             )
+            lone_dips = 0
             for proposal in proposals(examiner, ranked, best):
                 examined = paired(examiner, examine(examiner, proposal.ephemeris))
+                lone_dips += proposal.is_lone and examined.winner.hypothesis is Hypothesis.LONE_DIPS
                 if _is_listed(examined, proposal, state):
                     if examined.winner.hypothesis in ORBITS and of_whole is not cleaning:  # its SDE needs every period
                         source = scanner.whole_pass(cleaning, progress).source
                     return _with(state, conclude(examiner._replace(source=source), examined, key))
                 if proposal.hides_others and passes_left and not _has_dissolved(examined, proposal.ephemeris):
                     state = _out_of_the_way(state, examined, proposal.ephemeris)
+                    del examined  # whose likelihoods are large
                     break
             else:
                 if is_one_visit(ranked):
@@ -78,7 +81,7 @@ def find_next(
                 return _with(state, conclude(examiner, examined, key))
     except TooFewPoints:
         return replace(state, stop_reason="Too few points are left to search.", last_pass=None)
-    reason += _TRY_TTVS * (state.clips_dips and not state.settings.timing_variations)
+    reason += _TRY_TTVS * (lone_dips > 1 and not state.settings.timing_variations)
     return replace(state, stop_reason=reason, last_pass=source)
 
 

@@ -10,15 +10,15 @@ from ..engine.arrays import Ephemeris, Grid, Series, make_series
 from ..engine.fit import Fitter
 from ..engine.grids import period_grid
 from ..engine.noise import NoiseCurve
+from ..engine.power import highest_peaks
 from ..engine.sinusoid import strongest_wave
-from ..engine.spectrum import highest_peaks
 from ..fitting.deep_eclipses import deep_eclipse
 from ..fitting.events import measure_events
 from ..fitting.single_events import strongest_event
-from ..periodogram.chain_scan import best_chain
 from ..periodogram.false_alarm import SIGNIFICANT_BELOW, false_alarm_probability
 from ..periodogram.methods import search_fast
 from ..periodogram.plan import duration_range, period_step
+from ..periodogram.quasi_periodic_scan import best_quasi_periodic
 from ..periodogram.ranked_scan import RankedScan
 from ..periodogram.settings import Settings
 from .cleaning import likelihood_of, trained_star
@@ -68,8 +68,8 @@ def proposals(examiner: Examiner, ranked: RankedScan, best: Proposal | None) -> 
     if wave and wave.delta_chi2 > series.chi2 * max(_LEAST_WAVE_SHARE, _LEAST_WAVE / series.time.size):
         trough = wave.period * np.arctan2(*wave.coefficients[1:3]) / (2 * np.pi)
         yield Proposal(Ephemeris(wave.period, trough, wave.period / 3))
-    if settings.timing_variations and (chain := best_chain(ranked, settings.template._shape)):
-        yield Proposal(chain.ephemeris, 1.0)
+    if settings.timing_variations and (sequence := best_quasi_periodic(ranked, settings.template._shape)):
+        yield Proposal(sequence.ephemeris, 1.0)
     for least in _LEAST_SINGLE_SNRS:
         single, snr = best_single(series, settings, ranked)
         if snr < least:

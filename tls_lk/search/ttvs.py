@@ -1,4 +1,4 @@
-"""From a signal on a strict period, or a chain of events, to the times at which its events really come."""
+"""From a signal on a strict period, or quasi-periodic transits, to the times at which its events really come."""
 
 from collections.abc import Callable
 from functools import cache
@@ -13,7 +13,14 @@ from ..fitting.alternation import alternation
 from ..fitting.event_times import EventTimer, Light
 from ..fitting.ttv_curves import Curve, fit_curve, normal_times
 from ..inference.likelihood import Likelihood
-from ..periodogram.chains import FEWEST_EVENTS, LARGEST_TTV_AMPLITUDE, LONGEST_DUTY_CYCLE, Chains, Track, agilities
+from ..periodogram.quasi_periodic import (
+    FEWEST_EVENTS,
+    LARGEST_TTV_AMPLITUDE,
+    LONGEST_DUTY_CYCLE,
+    Sequences,
+    SingleEventStatistic,
+    agilities,
+)
 
 CLEAR_TTVS = 6.0  # log odds against a strict period
 _WORTH_A_LOOK = 2.0  # likewise, while the shape is still that of a smeared fold
@@ -27,7 +34,7 @@ _WAVE_LIKE = 0.18  # of the period; dips this broad that may move would follow t
 _HIDDEN_SNR = 1.4  # the S/N of a planet with TTVs, over that of its strict fold
 _LEAST_SNR = 14.0
 _DRIFT = 2.0  # durations by which an interval may differ from the period
-_CHAIN_HANDICAP = 3.0  # log odds by which a chain may fall short of the strict fold and still be followed
+_SEQUENCE_HANDICAP = 3.0  # log odds by which a sequence may fall short of the strict fold and still be followed
 
 
 class Timing(NamedTuple):
@@ -40,7 +47,7 @@ class Timing(NamedTuple):
     @property
     def cost(self) -> float:
         """By how much the likelihood along this curve overstates its evidence."""
-        return self.curve.freedom + _SHARE_WITH_TTVS
+        return self.curve.occam_penalty + _SHARE_WITH_TTVS
 
 
 def follow_ttvs(
@@ -98,10 +105,10 @@ def light_of(likelihood: Likelihood) -> Light:
 
 
 def find_ttvs(light: Light, filtered: Series, fit: Fit, template: Shape, snr: float) -> Timing | None:
-    """Small TTVs show in the times of a strict fit's events. Large ones leave it, and are followed as a chain."""
+    """Small TTVs show in the times of a strict fit's events. Large ones are sought as quasi-periodic transits."""
     timings = [trace_ttvs(light, fit.shape, fit.ephemeris, fit)]
-    if chain := chain_near(filtered, template, fit.ephemeris, snr):
-        timings.append(trace_ttvs(light, template, chain, fit))
+    if sequence := quasi_periodic_near(filtered, template, fit.ephemeris, snr):
+        timings.append(trace_ttvs(light, template, sequence, fit))
     return max(filter(None, timings), key=lambda timing: timing.log_odds, default=None)
 
 
@@ -115,7 +122,7 @@ def trace_ttvs(
     )
     for width in _WIDTHS:
         timer = EventTimer(light, shape, ephemeris)
-        # Even with the freedom of a curve it fits worse than the strict period, which more rounds would not mend.
+        # Even along a curve it fits worse than the strict period, which more rounds would not mend.
         if (
             timer.depth <= 0
             or timer.number.size < 3
@@ -133,7 +140,7 @@ def trace_ttvs(
             break
     assert curve is not None
     gained = light.delta_chi2(shape, ephemeris) - strict_delta_chi2()
-    by_flux = gained / (2 * max(timer.depth_noise, 1.0) ** 2) - curve.freedom
+    by_flux = gained / (2 * max(timer.depth_noise, 1.0) ** 2) - curve.occam_penalty
     # Spots, dust and the instrument change an event's depth as readily as its time; a neighbour does not.
     return Timing(ephemeris, curve, min(by_flux, curve.log_odds / timer.unevenness**2) - CLEAR_TTVS)
 
@@ -143,23 +150,23 @@ def semi_amplitude(ephemeris: Ephemeris, observed: Floats) -> float:
     return 0.0 if ephemeris.ttvs is None else float(np.ptp(ephemeris.ttvs.at(observed))) / 2
 
 
-def chain_near(series: Series, shape: Shape, strict: Ephemeris, snr: float) -> Ephemeris | None:
-    """The likeliest chain of about this period, unless the strict period itself is clearly likelier."""
+def quasi_periodic_near(series: Series, shape: Shape, strict: Ephemeris, snr: float) -> Ephemeris | None:
+    """The likeliest sequence of about this period, unless the strict period itself is clearly likelier."""
     period, best, most, most_strict = strict.period, None, 0.0, 0.0
     for duration in (stretch * strict.duration for stretch in _STRETCHES):
         if not series.typical_exposure < duration < LONGEST_DUTY_CYCLE * period:
             continue
-        track = Track.of(series, shape, duration)
-        if (events := track.observed / period) < FEWEST_EVENTS:
+        statistic = SingleEventStatistic.of(series, shape, duration)
+        if (events := statistic.observed / period) < FEWEST_EVENTS:
             return None
-        ratios = track.log_ratios(max(_HIDDEN_SNR * snr, _LEAST_SNR) / np.sqrt(events))
-        moments = track.start + track.step * np.arange(ratios.size)
+        ratios = statistic.log_ratios(max(_HIDDEN_SNR * snr, _LEAST_SNR) / np.sqrt(events))
+        moments = statistic.start + statistic.step * np.arange(ratios.size)
         centres = strict.centre(np.unique(strict.number(moments)))
         most_strict = max(most_strict, float(np.interp(centres, moments, ratios, 0, 0).sum()))
         for agility in agilities(events):
             drift = min(_DRIFT * duration * np.sqrt(agility), period / 8)
-            chains = Chains.between(track, ratios, period - drift, period + drift, agility)
+            sequences = Sequences.between(statistic, ratios, period - drift, period + drift, agility)
             # The strict fold has had its phase chosen for it.
-            if (log_odds := chains.log_odds() + np.log(period / duration)) > most:
-                best, most = chains, log_odds
-    return best.best_ephemeris() if best and most > most_strict - _CHAIN_HANDICAP else None
+            if (log_odds := sequences.log_odds() + np.log(period / duration)) > most:
+                best, most = sequences, log_odds
+    return best.best_ephemeris() if best and most > most_strict - _SEQUENCE_HANDICAP else None

@@ -26,13 +26,13 @@ from ..posterior.priors import WAVELENGTHS, given_priors
 from ..posterior.windows import DataSet
 from ..search.cleaning import Cleaning, covered, keeps_events, likelihood_of, trained_star
 from ..search.detection import Detection
+from ..search.examination import HELD_OUT_DURATIONS
 from ..search.posteriors import basis_of
 from ..search.state import State
 from ..signals.dips import KnownDip, widened
 
 MOST_FREE_TIMES = 24
 _FIRST_TESS_DATE = 2458320.0
-_HELD_OUT_DURATIONS = 1.6
 _OFF_PHASE = 0.2  # durations from half the orbit, beyond which a secondary eclipse needs an eccentric one
 
 
@@ -90,7 +90,7 @@ def likelihood_around(
     """With the noise trained as a search trains it for these dips, and with less weight for wild points in them."""
     star = trained_star(observations, cleaning._replace(subtracted=(*cleaning.subtracted, *dips)))
     if not keeps_events(observations, star, windows := tuple(dip.window for dip in dips)):
-        star = trained_star(observations, cleaning, tuple(widened(dip.ephemeris, _HELD_OUT_DURATIONS) for dip in dips))
+        star = trained_star(observations, cleaning, tuple(widened(dip.ephemeris, HELD_OUT_DURATIONS) for dip in dips))
     period, inside = min(fit.ephemeris.period for fit in fits), covered(observations, windows) & star.usable
     plain = likelihood_of(observations, cleaning, star, period, events=inside)
     wild = sum(

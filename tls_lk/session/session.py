@@ -360,7 +360,8 @@ class Session:
         """Find which star a candidate's dip comes from. This adds the check "difference image", and returns it.
 
         A dip from another star makes the verdict ``"eclipsing binary"``. The check combines every file that has been
-        given for these transits, and stays with them through refits and new searches.
+        given for these transits, and stays with them through refits and new searches. It cannot tell below an S/N of
+        5. For a cutout of a nearby star, put ``PMRA`` and ``PMDEC`` in ``lc.meta``.
 
         Parameters
         ----------
@@ -401,8 +402,8 @@ class Session:
     def configure(self, *, detrend: Any = None, **options: Any) -> None:
         """Change options for the steps to come: any of `search_transits`'s but ``mask`` and ``exposure_time``.
 
-        None sets a limit back to its default. Candidates already found stay as they are. Dips and periods that
-        the search had put down to the star are looked at afresh.
+        None sets a limit back to its default. Candidates already found keep their fits, but a new star updates their
+        radii and orbits. Dips and periods that the search had put down to the star are looked at afresh.
         """
         state = self._state
         settings = changed_settings(state.settings, options, band_of(self._observations.meta))

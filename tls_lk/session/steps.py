@@ -135,7 +135,7 @@ def refit(
         earlier = replace(state, detections=state.detections[: state.detections.index(old)])
         return _examine_near(observations, source, earlier, old.key, positive(period, u.day, "period"), epoch, fixed)
     period = ephemeris.period
-    if factor is not None:
+    if factor is not None and positive(factor, u.dimensionless_unscaled, "factor") != 1:
         if candidate.period is None:
             raise ValueError("A single transit has no period to multiply. Give period= instead.")
         period *= positive(factor, u.dimensionless_unscaled, "factor")

@@ -79,7 +79,7 @@ def _without_a_fit(scene: Scene) -> str:
         return f"{_heading(scene, 'Masked')}<p>{_MASKED_AWAY}</p>"
     if scene.state.last_pass:
         reason = escape(scene.state.stop_reason or "")
-        return f"<h4>What is left</h4><p>{reason}</p><p>Click a peak in the spectrum to fit and vet it anyway.</p>"
+        return f"<h4>What is left</h4><p>{reason}</p><p>Click a peak in the periodogram to fit and vet it anyway.</p>"
     advice = "Press Find next to search." if scene.is_idle else "The search is running."
     title = "What is left" if scene.state.detections else "No detections yet"
     return f"<h4>{title}</h4><p>{escape(scene.state.stop_reason or advice)}</p>"

@@ -80,7 +80,7 @@ class Subject:
 
     @property
     def source(self) -> EngineRun | None:
-        """The pass whose spectrum is on show."""
+        """The pass whose periodogram is on show."""
         return self.detection.source if self.detection else self.state.last_pass
 
     @property

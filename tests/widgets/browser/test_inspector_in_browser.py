@@ -75,7 +75,7 @@ def test_a_person_works_through_a_system(notebook):
         assert colour_of_deepest_bin(inspector) == colour
     assert notebook.value(PERIODS) == [3.1, 7.3, 11.9]
 
-    inspector.panels.tap("spectrum", 5.95, 5)
+    inspector.panels.tap("periodogram", 5.95, 5)
     inspector.wait_for_status("Refitted #2")
     assert notebook.value("w.search.candidates[2].period.value") == pytest.approx(5.95, abs=0.01)
     inspector.press("Undo")

@@ -60,7 +60,7 @@ def star_and_instrument(orbit: Orbit, false_alarm: float) -> Iterator[Rival]:
     )
     yield Rival(Hypothesis.PERIODIC_GLITCH, period, orbit.evidence + np.log(_PERIODIC_GLITCHES * is_brief + 1e-300))
     # The star must explain what these dips do, which is worth their evidence without its prior.
-    fits, explained = [peak.fit], peak.repeats.log_ratio - orbit.freedom
+    fits, explained = [peak.fit], peak.repeats.log_ratio - orbit.occam_penalty
     explained += min(peak.repeats.log_occam - _OCCAM_AT_THRESHOLD, 0.0)  # it must be tuned as finely as they
     if peak.secondary and orbit.second_eclipse[0] > 0:
         fits, explained = [peak.fit, peak.secondary], explained + orbit.second_eclipse[0]

@@ -31,7 +31,7 @@ class Orbit:
         """`neighbours` are the periods of the star's other planets."""
         self.peak, self.cleaning, self.scan, self.neighbours = peak, cleaning, scan, neighbours
         self.settings, self.star = peak.given.settings, peak.given.settings.star
-        self.freedom = peak.timing.cost if peak.timing and peak.ephemeris.ttvs else 0.0
+        self.occam_penalty = peak.timing.cost if peak.timing and peak.ephemeris.ttvs else 0.0
 
     @cached_property
     def allowed(self) -> AllowedPeriods:
@@ -61,7 +61,7 @@ class Orbit:
             max(np.ptp(table.centre) / 2, period) if table.number.size else period,
         )
         cell = _CELL[0] * _CELL[2] * (_CELL[1] * duration) ** 2 / (period * half_span)
-        return repeats.log_ratio + repeats.log_occam + float(np.log(cell)) - self.freedom
+        return repeats.log_ratio + repeats.log_occam + float(np.log(cell)) - self.occam_penalty
 
     @cached_property
     def evidence(self) -> float:

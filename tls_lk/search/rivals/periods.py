@@ -19,7 +19,7 @@ _MOST_FRACTIONS = 64
 _WORTH_A_FIT = 3.0  # S/N of the events that a rival adds
 _UNEQUAL_JITTER = 0.05  # more than spots give, so some of the events may not be the signal's
 _MOST_ALIAS_LEAD = 5.0  # in ln(evidence), until the alias has been fitted under its own covariance
-_CIRCUMBINARY_TTV_AMPLITUDE = 0.04  # of the period; Kepler's circumbinary planets swing by a few per cent
+_CIRCUMBINARY_TTV_AMPLITUDE = 0.04  # of the period; Kepler's circumbinary planets have TTVs of a few per cent
 _PARTNERS, _LEAST_PARTNER, _MOST_CYCLES = 3, 0.35, 12  # dips tried as a lone one's repeat, and their share of its S/N
 _LEAST_WITH_PARTNERS = 0.6  # of a lone event's Δχ²; one true repeat at that least share leaves 0.9
 
@@ -110,9 +110,11 @@ def circumbinary(orbit: Orbit) -> Iterator[Rival]:
         start = strict._replace(ttvs=TTVCurve(tuple(strict.centre(number).tolist()), tuple(shift.tolist())))
         table = peak.tabulate(peak.likelihood, peak.fit._replace(ephemeris=start))
         table.snr[1:] = 0.0  # each transit has its own time and duration
-        freedom = seen.size * np.log(_CIRCUMBINARY_TTV_AMPLITUDE * strict.period / own.duration)
+        occam_penalty = seen.size * np.log(_CIRCUMBINARY_TTV_AMPLITUDE * strict.period / own.duration)
         evidence = (
-            orbit.evidence_of(table, fit_repeats(table, peak.background), start.period) + orbit.own_rates[0] - freedom
+            orbit.evidence_of(table, fit_repeats(table, peak.background), start.period)
+            + orbit.own_rates[0]
+            - occam_penalty
         )
         yield Rival(Hypothesis.TTV_PLANET, start.period, evidence, start)
 

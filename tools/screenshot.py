@@ -1,11 +1,20 @@
 """Make docs/images/inspector.png from a simulated star, in real JupyterLab and Chromium."""
 
 import io
+import sys
+import tempfile
+from contextlib import contextmanager
+from pathlib import Path
 
 from PIL import Image
-from redraw import HERE, jupyterlab
 
-TARGET = HERE.parent / "docs" / "images" / "inspector.png"
+ROOT = Path(__file__).resolve().parents[1]
+sys.path.insert(0, str(ROOT / "tests" / "widgets" / "browser"))
+
+from jupyter_server_process import running_server  # noqa: E402
+from notebook_driver import NotebookDriver, running_browser  # noqa: E402
+
+TARGET = ROOT / "docs" / "images" / "inspector.png"
 CELL = """
 import tls_lk
 from tls_lk import Planet
@@ -15,9 +24,22 @@ w = lc.search_transits(progress=False).interact(); w
 """
 
 
+@contextmanager
+def jupyterlab():
+    with (
+        tempfile.TemporaryDirectory() as folder,
+        running_server("lab", Path(folder)) as server,
+        running_browser() as browser,
+    ):
+        notebook = NotebookDriver(browser, server)
+        notebook.page.set_viewport_size({"width": 1400, "height": 1500})
+        yield notebook
+        if notebook.problems:
+            raise RuntimeError("\n".join(notebook.problems))
+
+
 def main():
     with jupyterlab() as notebook:
-        notebook.page.set_viewport_size({"width": 1400, "height": 1500})
         notebook.open(CELL)
         notebook.run(0)
         inspector = notebook.inspector(0, "w")

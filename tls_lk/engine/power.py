@@ -1,4 +1,4 @@
-"""The signal detection efficiency of Hippke & Heller (2019), and peaks in a spectrum."""
+"""The signal detection efficiency of Hippke & Heller (2019), and peaks in a periodogram."""
 
 from typing import NamedTuple
 
@@ -11,7 +11,7 @@ _MEDIAN_WINDOW = 30  # independent periods
 _FEWEST_INDEPENDENT_PERIODS = 100
 
 
-class Spectrum(NamedTuple):
+class Power(NamedTuple):
     chi2: Floats
     signal_residue: Floats
     raw_sde: Floats
@@ -19,7 +19,7 @@ class Spectrum(NamedTuple):
     is_sound: bool  # SDE compares a peak with the other periods, so it needs enough of them
 
 
-def make_spectrum(delta_chi2: Floats, flat_chi2: float, oversampling: float) -> Spectrum:
+def make_power(delta_chi2: Floats, flat_chi2: float, oversampling: float) -> Power:
     # Binning can claim a little more than there is, where the signal is nearly all of the variance.
     chi2 = np.maximum(flat_chi2 - delta_chi2, 1e-3 * flat_chi2 * (1 + (delta_chi2.max() - delta_chi2) / flat_chi2))
     signal_residue = chi2.min() / chi2
@@ -28,7 +28,7 @@ def make_spectrum(delta_chi2: Floats, flat_chi2: float, oversampling: float) -> 
     window = round(_MEDIAN_WINDOW * oversampling) // 2 * 2 + 1
     if delta_chi2.size > 2 * window:
         sde = _standardised(raw_sde - median_filter(raw_sde, window, mode="reflect"))
-    return Spectrum(chi2, signal_residue, raw_sde, sde, delta_chi2.size >= _FEWEST_INDEPENDENT_PERIODS * oversampling)
+    return Power(chi2, signal_residue, raw_sde, sde, delta_chi2.size >= _FEWEST_INDEPENDENT_PERIODS * oversampling)
 
 
 def _standardised(values: Floats) -> Floats:

@@ -19,10 +19,12 @@ from . import steps
 from .script import call, opening_line
 
 
-def from_spectrum(observations: Observations, settings: Settings, scan: PeriodScan, start: Ephemeris | None) -> State:
+def from_periodogram(
+    observations: Observations, settings: Settings, scan: PeriodScan, start: Ephemeris | None
+) -> State:
     """A search that leaves the flux alone, with the signal at `start` as its first.
 
-    It takes the very step that its script names, but on the spectrum at hand.
+    It takes the very step that its script names, but on the periodogram at hand.
     """
     options = _points(observations.photometry) | _options(settings)
     state = State(settings, Detrending(), steps=(opening_line(detrend=False, **options),))

@@ -1,4 +1,4 @@
-"""Fit the series in tls_lk/limb_darkening.py; print its coefficients and the shipped function's residuals.
+"""Fit the series in tls_lk/physics/limb_darkening.py; print its coefficients and the shipped function's residuals.
 
 The folder holds claret_kepler.csv and claret_tess.csv, with columns Teff, logg, a and b.
 """

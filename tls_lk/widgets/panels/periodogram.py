@@ -23,8 +23,8 @@ _MULTIPLES = np.array([1, *HARMONICS])
 _NAMES = np.array(["P", *(f"{n:g}P" if n > 1 else f"P/{1 / n:g}" for n in HARMONICS)])
 
 
-class SpectrumPanel(Panel):
-    name, title, place = "spectrum", "Spectrum", Place(ALWAYS, 0, columns=2)
+class PeriodogramPanel(Panel):
+    name, title, place = "periodogram", "Periodogram", Place(ALWAYS, 0, columns=2)
 
     def __init__(self, snapshot: Snapshot) -> None:
         super().__init__(snapshot)
@@ -50,7 +50,7 @@ class SpectrumPanel(Panel):
         if view.source is None:
             return self.blank() | {"y_ranges": {self.name: (0, 10)}}
         scan, detection = view.source.scan, view.detection
-        period, sde = scan.grid.period, scan.spectrum.sde
+        period, sde = scan.grid.period, scan.power.sde
         shown = view.zoom or _whole(scan)
         rows = min_max_indices(period, sde, x_range=shown, max_points=_MOST_POINTS, log_x=True)
         heights = padded(sde[rows], np.array([0, 1.25 * _PAPER_THRESHOLD]), below=0.02, above=0.2)
@@ -64,7 +64,7 @@ class SpectrumPanel(Panel):
                 "width": np.where(_MULTIPLES == 1, 7.0, 1.0),
                 "alpha": np.where(_MULTIPLES == 1, 0.45, 0.7),
             }
-        title = "Spectrum · click a peak to refit there" if detection else "What is left · click a peak to fit it"
+        title = "Periodogram · click a peak to refit there" if detection else "What is left · click a peak to fit it"
         changes: Drawing = {"data": data, "properties": {"period_ticks": {"ticks": log_ticks(*shown)}}}
         return merged([framed(self.name, f"{title}, drag to zoom", shown, heights), changes])
 
@@ -76,7 +76,7 @@ class SpectrumPanel(Panel):
         low, high = view.zoom or _whole(scan)
         reach, periods = (high / low) ** _CLICK_REACH, scan.grid.period
         first, last = np.searchsorted(periods, [x / reach, x * reach])
-        nearest = periods[first + scan.spectrum.sde[first:last].argmax()] if last > first else x
+        nearest = periods[first + scan.power.sde[first:last].argmax()] if last > first else x
         return {"period": float(f"{nearest:.7g}")}
 
 

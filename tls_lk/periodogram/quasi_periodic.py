@@ -1,4 +1,4 @@
-"""Chains of events whose intervals drift: the signals that a strict period hides.
+"""Quasi-periodic transits, whose intervals drift: the signals that a strict period hides.
 
 Like Carter & Agol (2013) this follows a path through the S/N of single events. Here the interval takes a random walk,
 and the likelihood is summed over all paths. In noise that sum averages 1, so it exceeds x with a probability below
@@ -14,17 +14,21 @@ from ..engine.jit import kernel, subkernel
 from ..engine.noise import robust_scatter
 from ..engine.shapes import Shape
 
-FEWEST_EVENTS = 5  # an agile chain joins any three or four dips
+FEWEST_EVENTS = 5  # an agile sequence joins any three or four dips
 LONGEST_DUTY_CYCLE = 1 / 8
 LARGEST_TTV_AMPLITUDE = 0.4  # of the period; beyond it an event could be taken for its neighbour
-_CALM, _AGILE, _FEW_EVENTS = 0.6, 2.5, 100  # see Chains.agility; only few events are strong enough for an agile chain
+_CALM, _AGILE, _FEW_EVENTS = (
+    0.6,
+    2.5,
+    100,
+)  # see Sequences.agility; only few events are strong enough for an agile sequence
 _BINS_PER_DURATION = 4
 _STRONGEST = 4.5  # S/N of one event, beyond which it is no surer to be a transit
 _LUCKY = 1.5  # sigma above the expected S/N, from which an event counts only logarithmically
 _HUGE, _TINY = 1e100, 1e-150
 _MOST_INTERVALS, _PARTS_OVERLAP = 256, 32
 _BLOCK = 128  # steps
-_TRACED = 4.0  # durations by which a calm chain's intervals may differ from its last
+_TRACED = 4.0  # durations by which a calm sequence's intervals may differ from its last
 _WELL_SEEN = 0.3  # of the usual weight
 
 
@@ -32,7 +36,7 @@ def agilities(events: float) -> tuple[float, ...]:
     return (_CALM, _AGILE) if events < _FEW_EVENTS else (_CALM,)
 
 
-class Track(NamedTuple):
+class SingleEventStatistic(NamedTuple):
     """The S/N of one event at even steps in time."""
 
     duration: float
@@ -42,7 +46,7 @@ class Track(NamedTuple):
     reach: Floats  # the S/N that a transit would have there, against the usual
 
     @classmethod
-    def of(cls, series: Series, shape: Shape, duration: float) -> "Track":
+    def of(cls, series: Series, shape: Shape, duration: float) -> "SingleEventStatistic":
         step, exposure = max(duration / _BINS_PER_DURATION, series.typical_exposure / 2), series.typical_exposure
         start = series.time[0] - duration
         place = (series.time - start) / step
@@ -78,21 +82,23 @@ class Track(NamedTuple):
         return of(self.snr) - is_seen * max(float(np.log(np.mean(np.exp(of(-self.snr)[is_seen])))), 0.0)
 
 
-class Chains(NamedTuple):
-    """All chains through one track whose intervals keep within a range."""
+class Sequences(NamedTuple):
+    """All sequences through one single-event statistic whose intervals keep within a range."""
 
-    track: Track
+    statistic: SingleEventStatistic
     ratios: Floats
     shortest: int  # interval, in steps
     choices: int  # of interval, in whole steps from that
     agility: float  # steps by which an interval typically differs from the last
 
     @classmethod
-    def between(cls, track: Track, log_ratios: Floats, shortest: float, longest: float, agility: float) -> "Chains":
-        first = max(int(shortest / track.step), 2)
-        return cls(track, np.exp(log_ratios), first, max(int(longest / track.step) + 2 - first, 1), agility)
+    def between(
+        cls, statistic: SingleEventStatistic, log_ratios: Floats, shortest: float, longest: float, agility: float
+    ) -> "Sequences":
+        first = max(int(shortest / statistic.step), 2)
+        return cls(statistic, np.exp(log_ratios), first, max(int(longest / statistic.step) + 2 - first, 1), agility)
 
-    def in_parts(self) -> list["Chains"]:
+    def in_parts(self) -> list["Sequences"]:
         """With overlapping ranges of intervals, each narrow enough to need little memory."""
         starts = range(0, max(self.choices - _PARTS_OVERLAP, 1), _MOST_INTERVALS - _PARTS_OVERLAP)
         return [
@@ -105,9 +111,9 @@ class Chains(NamedTuple):
         return float(log_scale + np.log(ends.sum() + 1e-300))
 
     def best_ephemeris(self) -> Ephemeris | None:
-        """The likeliest chain. Across a long gap its count of events means nothing, so they are counted again."""
-        path, track = self._best_path(), self.track
-        is_seen = track.reach[np.rint((path - track.start) / track.step).astype(np.int64)] ** 2 > _WELL_SEEN
+        """The likeliest sequence. Across a long gap its count of events means nothing, so they are counted again."""
+        path, statistic = self._best_path(), self.statistic
+        is_seen = statistic.reach[np.rint((path - statistic.start) / statistic.step).astype(np.int64)] ** 2 > _WELL_SEEN
         intervals = np.diff(path)[is_seen[1:] & is_seen[:-1]]
         if intervals.size < 2:
             return None
@@ -118,7 +124,7 @@ class Chains(NamedTuple):
         if np.abs(path - strict).max() > LARGEST_TTV_AMPLITUDE * period:
             return None
         return Ephemeris(
-            period, epoch, track.duration, TTVCurve(tuple(strict.tolist()), tuple((path - strict).tolist()))
+            period, epoch, statistic.duration, TTVCurve(tuple(strict.tolist()), tuple((path - strict).tolist()))
         )
 
     def _best_path(self) -> Floats:
@@ -134,7 +140,7 @@ class Chains(NamedTuple):
             change = np.abs(rows - row)
             chance = np.exp(-((change / self.agility) ** 2) / 2) * (change <= self._taps.size // 2)
             row = int(np.argmax(sums[:, earlier] * chance))
-        return self.track.start + self.track.step * np.array(path[::-1])
+        return self.statistic.start + self.statistic.step * np.array(path[::-1])
 
     @property
     def _taps(self) -> Floats:
@@ -143,7 +149,7 @@ class Chains(NamedTuple):
         return np.asarray(taps / taps.sum())
 
     def _run(self, is_kept: bool) -> tuple[float, Floats, Floats]:
-        """The scale of the sums, the sums, and those of chains whose next event is past the data, counted backwards."""
+        """The scale of the sums, the sums, and those of sequences whose next event is past the data, counted backwards."""
         interval, size, taps = self.shortest + np.arange(self.choices)[:, None], self.ratios.size, self._taps
         longest, block = self.shortest + self.choices, min(self.shortest, _BLOCK)
         sums = np.zeros((self.choices, block * (((size if is_kept else longest) + longest) // block + 2)))
@@ -156,7 +162,7 @@ class Chains(NamedTuple):
 
 @kernel
 def _sum_paths(ratios: Floats, shortest: int, taps: Floats, sums: Floats, weighed: Floats) -> float:
-    """sums[p, t] is over the chains that reach step t by interval p, before that event counts. Columns are reused.
+    """sums[p, t] is over the paths that reach step t by interval p, before that event counts. Columns are reused.
 
     No event follows from another within the shortest interval, so a block of steps is one vectorised operation.
     """

@@ -1,13 +1,12 @@
 """A folder of labelled real stars, and the light curves with known answers that can be made from it.
 
-The folder holds `stars.json`, a list of entries, and one `ID.npz` for each with `time` (BJD), `flux` and `flux_err`.
+Its `sky/` holds `stars.json`, a list of entries, and one `ID.npz` for each with `time` (BJD), `flux` and `flux_err`.
 An entry has `id`, `name`, `mission`, `kind` (planets, single, binary, variable or quiet), `tags`, `star` (the keywords
 of `tls_lk.Star`) and `truth`: its known signals, each with a `period` and whether any blind search has reached it.
 """
 
 import json
 import zlib
-from pathlib import Path
 from typing import NamedTuple
 
 import batman
@@ -15,8 +14,12 @@ import lightkurve as lk
 import numpy as np
 from astropy.time import Time
 
+import tls_lk
+
+from .common import QUIET
+
 PLANETLESS = ("variable", "quiet")
-SHORT_SPAN = 100.0  # days; the peers are too slow for longer light curves
+SHORT_SPAN = 100.0  # days
 
 
 class Case(NamedTuple):
@@ -37,13 +40,20 @@ class Case(NamedTuple):
         columns = {name: values for name, values in (self.columns or {}).items() if name != "reference"}
         return lk.LightCurve(columns or None, time=time, flux=self.flux, flux_err=self.error, meta=meta)
 
+    @property
+    def star(self):
+        return tls_lk.Star(**self.entry["star"]) if "radius" in self.entry["star"] else None
+
+    def search(self, **options):
+        return self.light_curve().search_transits(**{"star": self.star, **QUIET, **options})
+
 
 def load(folder, uncorrected=False):
     """The corrected or the uncorrected light curves whose answers are known."""
-    for entry in json.loads((Path(folder) / "stars.json").read_text()):
+    for entry in json.loads((folder / "sky" / "stars.json").read_text()):
         is_known = "ambiguous" not in entry["tags"] or entry["sample"] == "first"
         if is_known and ("uncorrected" in entry["tags"]) == uncorrected:
-            with np.load(Path(folder) / f"{entry['id']}.npz") as file:
+            with np.load(folder / "sky" / f"{entry['id']}.npz") as file:
                 arrays = {name: file[name].astype(float) for name in file}
             yield Case(entry["id"], entry, *map(arrays.pop, ("time", "flux", "flux_err")), columns=arrays)
 
@@ -56,9 +66,9 @@ def has_four_years(case):
     return case.entry["mission"] == "Kepler" and np.ptp(case.time) > 1400
 
 
-def is_for_tuning(case):
-    """Thresholds are set on this half of the stars, chosen by name alone."""
-    return zlib.crc32(case.entry["id"].encode()) % 2 == 0
+def planetless(folder, uncorrected=False):
+    """Those of up to 100 days, into which planets are put."""
+    return [case for case in load(folder, uncorrected) if case.entry["kind"] in PLANETLESS and is_short(case)]
 
 
 def generator(case, number):

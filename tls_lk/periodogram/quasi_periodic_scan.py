@@ -1,4 +1,4 @@
-"""Try chains of events at every period and duration of a search."""
+"""Try quasi-periodic transits at every period and duration of a search."""
 
 from collections.abc import Iterator
 from functools import cache
@@ -9,39 +9,39 @@ from scipy.special import logsumexp
 
 from ..engine.arrays import Ephemeris
 from ..engine.shapes import Shape
-from .chains import FEWEST_EVENTS, LONGEST_DUTY_CYCLE, Chains, Track, agilities
 from .false_alarm import SIGNIFICANT_BELOW
+from .quasi_periodic import FEWEST_EVENTS, LONGEST_DUTY_CYCLE, Sequences, SingleEventStatistic, agilities
 from .ranked_scan import Band, RankedScan
 
 _PERIOD_STEP, _DURATION_STEP = 2.0, 1.6
-_OVERLAP = 1.06  # of neighbouring ranges of period, so that a chain at the edge of one lies within the other
+_OVERLAP = 1.06  # of neighbouring ranges of period, so that a sequence at the edge of one lies within the other
 _UNLIKELY_DURATION = -1.7  # log prior, against the likeliest
-_SOUGHT_SNR = 14.0  # chains are weighed as signals this strong; stronger ones only stand out the more
+_SOUGHT_SNR = 14.0  # sequences are weighed as signals this strong; stronger ones only stand out the more
 _LADDER = 0.01 * _DURATION_STEP ** np.arange(11)  # days
 
 
-class BestChain(NamedTuple):
+class BestSequence(NamedTuple):
     ephemeris: Ephemeris
     probability: float  # that noise gives odds as high, at most
 
 
-def best_chain(ranked: RankedScan, shape: Shape, longest: float = np.inf) -> BestChain | None:
+def best_quasi_periodic(ranked: RankedScan, shape: Shape, longest: float = np.inf) -> BestSequence | None:
     """The likeliest of those with a period up to `longest`; None unless it is significant."""
     best, log_odds = None, [-np.inf]
-    for chains in _trials(ranked, shape, longest):
-        log_odds.append(chains.log_odds())
-        best = chains if log_odds[-1] == max(log_odds) else best
+    for sequences in _trials(ranked, shape, longest):
+        log_odds.append(sequences.log_odds())
+        best = sequences if log_odds[-1] == max(log_odds) else best
     probability = float(np.exp(min(np.log(len(log_odds)) - logsumexp(log_odds), 0.0)))
     ephemeris = best.best_ephemeris() if best and probability < SIGNIFICANT_BELOW else None
-    return ephemeris and BestChain(ephemeris, probability)
+    return ephemeris and BestSequence(ephemeris, probability)
 
 
-def _trials(ranked: RankedScan, shape: Shape, longest: float) -> Iterator[Chains]:
+def _trials(ranked: RankedScan, shape: Shape, longest: float) -> Iterator[Sequences]:
     grid = ranked.scan.grid
 
     @cache
-    def track_of(band: int, duration: float) -> Track:
-        return Track.of(ranked.bands[band].series, shape, duration)
+    def statistic_of(band: int, duration: float) -> SingleEventStatistic:
+        return SingleEventStatistic.of(ranked.bands[band].series, shape, duration)
 
     series = ranked.bands[-1].series
     high = min(longest, float(grid.period[-1]), min(series.span, float(series.exposure.sum())) / (FEWEST_EVENTS - 1))
@@ -51,18 +51,18 @@ def _trials(ranked: RankedScan, shape: Shape, longest: float) -> Iterator[Chains
         row = min(int(np.searchsorted(grid.period, period)), grid.period.size - 1)
         shortest = max(grid.shortest[row], series.typical_exposure)
         for duration in _likely_durations(ranked.bands[band], period, shortest, grid.longest[row]):
-            track = track_of(band, duration)
-            events = track.observed / period
-            log_ratios = track.log_ratios(_SOUGHT_SNR / np.sqrt(events))
+            statistic = statistic_of(band, duration)
+            events = statistic.observed / period
+            log_ratios = statistic.log_ratios(_SOUGHT_SNR / np.sqrt(events))
             for agility in agilities(events):
-                yield from Chains.between(track, log_ratios, low / _OVERLAP, high * _OVERLAP, agility).in_parts()
+                yield from Sequences.between(statistic, log_ratios, low / _OVERLAP, high * _OVERLAP, agility).in_parts()
         high = low
 
 
 def _likely_durations(band: Band, period: float, shortest: float, longest: float) -> list[float]:
     prior, slack = band.ranker.prior, np.sqrt(_DURATION_STEP)
     is_allowed = (shortest / slack < _LADDER) & (min(longest * slack, LONGEST_DUTY_CYCLE * period) > _LADDER)
-    # The odds also count the trials at each duration, which the chains do for themselves.
+    # The odds also count the trials at each duration, which the sequences do for themselves.
     log_prior = prior.log_odds(period, _LADDER) - np.log(_LADDER**2 + prior.exposure**2)
     is_likely = log_prior > log_prior.max() + _UNLIKELY_DURATION
     return [float(duration) for duration in _LADDER[is_allowed & is_likely]]

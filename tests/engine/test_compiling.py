@@ -1,4 +1,5 @@
 import gc
+import time
 
 import numba
 import pytest
@@ -20,6 +21,7 @@ def test_the_progress_line_says_when_our_kernels_are_compiled(module, is_said, m
     monkeypatch.setattr(progress, "_PATIENCE", 0)
     with progress.reporting(True) as report:
         compile_a_kernel(module)
+        time.sleep(0.11)  # the least interval between two lines
         report(0.5)
     assert ("Compiling" in capsys.readouterr().err) == is_said
 

@@ -149,7 +149,7 @@ class Sequences(NamedTuple):
         return np.asarray(taps / taps.sum())
 
     def _run(self, is_kept: bool) -> tuple[float, Floats, Floats]:
-        """The scale of the sums, the sums, and those of sequences whose next event is past the data, counted backwards."""
+        """The scale of the sums, the sums, and those of paths whose next event is past the data, counted backwards."""
         interval, size, taps = self.shortest + np.arange(self.choices)[:, None], self.ratios.size, self._taps
         longest, block = self.shortest + self.choices, min(self.shortest, _BLOCK)
         sums = np.zeros((self.choices, block * (((size if is_kept else longest) + longest) // block + 2)))

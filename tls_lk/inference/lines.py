@@ -104,9 +104,9 @@ def _spectrum(time: Floats, pull: Floats) -> tuple[Floats, Floats, Floats, float
     return frequency, continuum, np.log(counts / counts.sum()), float(heights.size)
 
 
-def log_rate_of_features(likelihood: Likelihood, fit: Fit) -> float:
+def log_rate_of_features(time: Floats, light: Floats, fit: Fit) -> float:
     """Of sharp features in the star's own wave that have this period and depth, in the units of the planets' rates."""
-    time, change, period = likelihood.time, likelihood.brightness - likelihood.brightness.mean(), fit.ephemeris.period
+    change, period = light / light.mean() - 1, fit.ephemeris.period
     if not 0 < fit.depth < 2 * change.std():
         return -np.inf
     size, span = max(_BIN, np.ptp(time) / _MOST_BINS), float(np.ptp(time))

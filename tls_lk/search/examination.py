@@ -99,6 +99,7 @@ def examine(
             examiner.fixed,
             0.0 if examiner.keeps_period or start.ttvs else _LEAST_SNR,
             examiner.binary_period,
+            star.level,
         )
         peak = Peak.fitted(likelihood, template_fit, held_out[1] if held_out[1:] else None, given)
         rivals = Rivals(peak, cleaning, examiner.source.scan, examiner.neighbours)

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..data.observations import Observations
-from ..engine.arrays import Ephemeris, Series
+from ..engine.arrays import Ephemeris, Floats, Series
 from ..engine.fit import Fit, Fixed
 from ..engine.noise import robust_scatter
 from ..engine.shapes import POSITIONS, LimbDarkening, Shape, transit_dimming
@@ -51,6 +51,7 @@ class Circumstances(NamedTuple):
     fixed: Fixed = None
     least_snr: float = 0.0  # of a peak that is worth more than the template's fit
     binary_period: float = np.inf
+    level: Floats | float = 1.0  # that was divided out of the flux, with any sawtooth of a pulsating star
 
     def is_circumbinary(self, period: float) -> bool:
         return period > _STABLE_ORBIT * self.binary_period

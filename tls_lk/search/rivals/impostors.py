@@ -66,7 +66,8 @@ def star_and_instrument(orbit: Orbit, false_alarm: float) -> Iterator[Rival]:
         fits, explained = [peak.fit, peak.secondary], explained + orbit.second_eclipse[0]
     to_star = log_ratio_to_star(peak.plain, fits, sum(fit.delta_chi2 for fit in fits) / peak.noise_factor**2)
     # A feature of the star changes in depth and time as a matter of course.
-    rate, amplitude = log_rate_of_features(peak.plain, peak.fit), float(np.ptp(peak.plain.brightness))
+    light, amplitude = peak.plain.brightness * peak.given.level, float(np.ptp(peak.plain.brightness))
+    rate = log_rate_of_features(peak.plain.time, light, peak.fit)
     if peak.ephemeris.ttvs:
         unlike = (peak.fit.depth / (amplitude + 1e-9)) ** 4 + (_NARROWEST_FEATURE * period / peak.width) ** 4
         unlike += (period / _SLOWEST_FEATURE) ** 4

@@ -104,7 +104,7 @@ def search_batch(
     A star that fails is recorded with its reason, and the rest go on. Run it again to resume: a finished star is
     skipped unless the options, its data or the package's version changed. Otherwise it keeps a star that was set by
     hand, and the decisions, notes and names of the signals that are found again. A second batch in the same folder
-    is refused while the first runs.
+    is refused while the first runs. A rerun with ``keep="all"`` searches the stars that kept no saved search.
 
     Parameters
     ----------

@@ -36,7 +36,10 @@ class Search(Session):
 
     @property
     def periodograms(self) -> list[TLSPeriodogram]:
-        """The periodogram in which each candidate was found, then that of what is left if nothing more was."""
+        """The periodogram in which each candidate was found, then that of what is left if nothing more was.
+
+        After a glitch, only the periods that stood out are scanned again, unless a planet or a binary is then found.
+        """
         observations, state = self._observations, self._state
         passes = [detection.source for detection in state.detections] + [state.last_pass] * bool(state.last_pass)
         return [
@@ -170,7 +173,8 @@ class Search(Session):
         ----------
         catalog
             ExoFOP's TOI or CTOI table, or the TOI, KOI, K2 or Planetary Systems table of the NASA Exoplanet
-            Archive: the downloaded file's path, an astropy table or a pandas data frame.
+            Archive: the downloaded file's path (CSV, IPAC, ECSV or VOTable, up to 500 MB), an astropy table or a
+            pandas data frame. Its positions may be for any year from 2000 to 2016.
         star
             For a light curve whose header does not say: ``"TIC 25155310"``, ``"WASP-126"`` or a ``SkyCoord``.
 

@@ -28,7 +28,7 @@ _GROSS = 0.1  # of the worst outlier's χ²
 _FEWEST_EVENTS, _LONGEST_GLITCH = 3, 0.5  # the second of an event's points
 _SURE_STEP = 10.0  # times that: so small a step is taken on trust
 _LEAST_WEIGHT = 1e-3  # of one point's, so that a dip in a gap has no depth
-_EXPOSURES_SAMPLED = 2000
+_EXPOSURES_SAMPLED = 2000  # enough for their median
 _IDENTITY = np.eye(4)
 
 

@@ -27,7 +27,7 @@ _BURST, _BURST_WINDOW = 3.0, 0.7  # times the usual scatter, over so many days, 
 _OUTLIER = 5.0  # sigma, for one point of a short cadence against its neighbours
 _LAG_MARGIN = 1.2  # periods are at least this much longer than the longest lag used to test them
 _HALVINGS = 4
-_KEPT_FITS = 3
+_KEPT_FITS = 3  # for a block: that of the scan, and those of the last two comparisons
 
 
 def longest_lag(period: float) -> float:

@@ -12,7 +12,7 @@ from .ranking import Prior
 
 SIGNIFICANT_BELOW = 0.01
 SURE_BELOW = 3e-3  # a signal between the two is listed, as a false alarm
-_USUAL_SNR = 6.0
+_USUAL_SNR = 6.0  # of the best peak of noise, as a first guess
 _PERIOD_PARTS, _DURATION_PARTS = 48, 12  # of the grid, in the sum; the rate changes little within one
 _LOWEST_LEVEL = 2.0  # z², below which peaks merge
 _PEAKS_PER_STEP = 3.0  # correlation lengths of period that refitting can reach from one grid period

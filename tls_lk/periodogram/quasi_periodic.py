@@ -17,11 +17,8 @@ from ..engine.shapes import Shape
 FEWEST_EVENTS = 5  # an agile sequence joins any three or four dips
 LONGEST_DUTY_CYCLE = 1 / 8
 LARGEST_TTV_AMPLITUDE = 0.4  # of the period; beyond it an event could be taken for its neighbour
-_CALM, _AGILE, _FEW_EVENTS = (
-    0.6,
-    2.5,
-    100,
-)  # see Sequences.agility; only few events are strong enough for an agile sequence
+_CALM, _AGILE = 0.6, 2.5  # see Sequences.agility
+_FEW_EVENTS = 100  # only so few are strong enough for an agile sequence
 _BINS_PER_DURATION = 4
 _STRONGEST = 4.5  # S/N of one event, beyond which it is no surer to be a transit
 _LUCKY = 1.5  # sigma above the expected S/N, from which an event counts only logarithmically

@@ -85,11 +85,8 @@ class Scan(NamedTuple):
                 old, is_high = earlier.bands[number], scores[rows] > usual - _NEAR_THE_BEST
                 if old is earlier.bands[-1] or old is earlier.band_at(doubted) or (scores[rows] > usual).any():
                     chosen = rows.start + np.flatnonzero(maximum_filter1d(is_high, 2 * _FLANK + 1))
-                    bands[number], part, found = (
-                        self._band(start, rows, prior),
-                        self.grid.part(chosen),
-                        Cells.empty(chosen.size),
-                    )
+                    part, found = self.grid.part(chosen), Cells.empty(chosen.size)
+                    bands[number] = self._band(start, rows, prior)
                     rescanned.append((chosen, part, found))
                     yield from self._tasks(bands[number], part, found, 1 / len(bands))
 

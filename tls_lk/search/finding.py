@@ -31,9 +31,7 @@ _DISSOLVED = 3.0  # S/N, of a peak that the scan had significant
 _MASKED_DURATIONS = 1.5
 _MOST_ECLIPSED = 0.25  # of an orbit; beyond it, training again around the eclipses only makes the noise model worse
 _MOST_PAIRS = 3
-_MOST_MISSED = (
-    4  # further events of an orbit whose single transits were found; with more, a scan would have had its period
-)
+_MOST_MISSED = 4  # events of an orbit, beside its single transits; with more, a scan would have found its period
 _UNLIKE = 1.5  # a factor in depth or in duration, beyond which two strong dips are not worth trying as one orbit
 _TRY_TTVS = " The light curve has dips that keep no period. If they may be a planet's, try timing_variations=True."
 

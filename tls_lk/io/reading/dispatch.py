@@ -40,7 +40,9 @@ def read(
 ) -> LightCurve:
     """Read a light curve from a mission file, a FITS or ECSV table, or a table of text.
 
-    Most files need no options. Where a file is ambiguous, the error names the option that settles it.
+    Most files need no options. Where a file is ambiguous, the error names the option that settles it. Text may be
+    in UTF-8, UTF-16, Windows-1252 or Windows-1251. Day numbers from 15,020 to 50,000 under ``Date`` are read as a
+    spreadsheet's.
 
     Parameters
     ----------

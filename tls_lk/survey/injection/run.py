@@ -38,7 +38,9 @@ def inject_and_recover(
     """Measure which planets a search of this light curve would find.
 
     The star's own signals are found and masked first. Then each planet is multiplied into the light curve,
-    and the whole search runs on it, detrending and vetting included. ``lc`` is not changed.
+    and the whole search runs on it, detrending and vetting included. ``lc`` is not changed. A detection matches
+    the planet if its strongest event lies within half a duration of an injected transit, and the two periods drift
+    apart by under one duration across the data.
 
     Parameters
     ----------

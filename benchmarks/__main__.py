@@ -1,4 +1,4 @@
-"""Measure the figures of docs/performance.md, section by section. All of them take under an hour on two cores.
+"""Measure the figures of docs/performance.md, section by section. That takes half an hour on two cores.
 
 FOLDER holds the real light curves: `sky/` (see stars.py), pixels in `data/products/`, and nights in `data/ground/`.
 """

@@ -97,10 +97,14 @@ def test_a_glitch_within_a_transit_does_not_lose_the_planet(row):
     assert len(candidates) <= 2
 
 
-def test_one_glitch_is_no_reason_to_suggest_ttvs():
-    lc = tls_lk.simulate([], span=25)
-    lc.flux[500:502] -= 0.002
-    assert "timing_variations" not in lc.search_transits().stop_reason
+def test_ttvs_are_suggested_for_many_dips_and_not_for_one_glitch():
+    glitchy, irregular = (tls_lk.simulate([], span=80) for _ in range(2))
+    glitchy.flux[500:502] -= 0.002
+    days, rng = irregular.time.value - irregular.time.value[0], np.random.default_rng(0)
+    for middle in np.cumsum(rng.uniform(4, 9, 11)):
+        irregular.flux[np.abs(days - middle) < 0.05] -= 8e-4 * rng.uniform(0.6, 1)
+    assert "timing_variations" not in glitchy.search_transits().stop_reason
+    assert "timing_variations" in irregular.search_transits().stop_reason
 
 
 def test_a_single_transit_can_be_refitted_as_it_is():

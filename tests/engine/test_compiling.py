@@ -26,6 +26,13 @@ def test_the_progress_line_says_when_our_kernels_are_compiled(module, is_said, m
     assert ("Compiling" in capsys.readouterr().err) == is_said
 
 
+def test_a_users_generated_function_still_compiles():
+    generated = {}
+    exec("def double(value): return 2 * value", generated)
+    assert generated["double"].__module__ is None
+    assert numba.njit(generated["double"])(2) == 4
+
+
 @pytest.mark.parametrize("is_collecting", [True, False])
 def test_compiling_leaves_the_garbage_collector_as_it_was(is_collecting):
     (gc.enable if is_collecting else gc.disable)()

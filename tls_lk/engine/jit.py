@@ -68,7 +68,8 @@ class _Listener(event.Listener):
 
 
 def _is_ours(compilation: event.Event) -> bool:
-    return bool(compilation.data["dispatcher"].py_func.__module__.startswith("tls_lk."))
+    """Every other program's compiling is reported too, and a generated function has no module."""
+    return str(compilation.data["dispatcher"].py_func.__module__).startswith("tls_lk.")
 
 
 _listener = _Listener()

@@ -71,11 +71,8 @@ def log_ratio_to_star(likelihood: Likelihood, fits: Sequence[Fit], delta_chi2: f
             return np.asarray((np.log(terms.sum(axis=-1)) - exponents[..., -1]).sum(axis=-1))
 
         waves = given(envelopes[:, None] * heights[:, None])
-        return float(
-            np.logaddexp(
-                given(np.zeros(count)), np.logaddexp.reduce(waves, None) + np.log(chance_of_a_wave / waves.size)
-            )
-        )
+        with_wave = np.logaddexp.reduce(waves, None) + np.log(chance_of_a_wave / waves.size)
+        return float(np.logaddexp(given(np.zeros(count)), with_wave))
 
     ratio = log_likelihood(left, _CHANCE_OF_A_WAVE) - log_likelihood(data, _CHANCE_OF_A_WAVE / lines)
     return ratio * float(np.clip(delta_chi2 / 2 / max(np.sum(data - left), 1e-9), 0.3, 1.0 if ratio < 0 else 10.0))

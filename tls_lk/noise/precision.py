@@ -86,10 +86,8 @@ class Precision:
         """XC⁻¹Xᵀ, for vectors X that are the sums of these columns at rising places. They are zero in the gaps."""
         system = self._system
         length = min(self._room, (places.size + 2) * system.taps.shape[1])
-        innovations, taken = (
-            np.empty((len(columns), length)),
-            np.zeros((len(columns), system.ends.size + system.edges.size)),
-        )
+        innovations = np.empty((len(columns), length))
+        taken = np.zeros((len(columns), system.ends.size + system.edges.size))
         count = _whiten(system, places, np.ascontiguousarray(columns), innovations, taken, np.zeros((2, self._room)))
         innovations = innovations[:, :count]
         return innovations @ innovations.T - taken @ taken.T
@@ -129,7 +127,7 @@ def _levinson(reflections: Floats, taps: Floats, start: Floats) -> None:
 
 @subkernel
 def _convolve(taps: Floats, values: Floats, count: int, out: Floats) -> None:
-    """Of the first `count` values, which become followed by zeros. Zeros cost next to nothing."""
+    """Filter the first `count` values, after padding them with zeros. Runs of zeros cost next to nothing."""
     length = taps.size - _GROUP + 1
     clear(values, count, count + _GROUP)
     clear(out, 0, count + length)

@@ -34,7 +34,7 @@ def test_the_odds_of_featureless_data_are_even():
     assert sequences(np.zeros(3000), 300, 200).log_odds() == pytest.approx(0, abs=0.05)
 
 
-def test_the_best_quasi_periodic_passes_through_the_events():
+def test_the_best_sequence_passes_through_the_events():
     number = np.arange(30)
     events = np.rint(25 + 60 * number + 9 * np.sin(number / 4)).astype(int)
     log_ratios = np.full(1800, -4.0)

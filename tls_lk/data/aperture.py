@@ -16,7 +16,7 @@ from .regressors import Regressor
 _SKY_SHARE = 0.4  # the faintest pixels, in which a crowded cutout still shows the sky
 _FEWEST_SKY_PIXELS = 10
 _REACH = 6  # pixels from the star's peak; only a saturated star needs more, and its mission gives it an aperture
-_LEAST_DELTA_CHI2 = 0.97  # of the best S/N: the largest aperture that keeps this much loses least to pointing
+_LEAST_SNR_SHARE = 0.97  # of the best S/N: the largest aperture that keeps this much loses least to pointing
 _COMPONENTS, _SKY_COMPONENTS = 10, 3
 _USABLE = 0.9  # of the frames, that a pixel must have
 
@@ -98,7 +98,7 @@ def _best_aperture(tpf: TargetPixelFile, image: Floats, cube: Floats) -> Boolean
     rows, columns = np.array(order).T
     steps = np.diff(np.nan_to_num(cube[:, rows, columns]).cumsum(axis=1), 2, axis=0)
     snr = image[rows, columns].cumsum() / (np.median(np.abs(steps), axis=0) + 1e-30)
-    count = np.flatnonzero(snr >= _LEAST_DELTA_CHI2 * snr.max())[-1] + 1
+    count = np.flatnonzero(snr >= _LEAST_SNR_SHARE * snr.max())[-1] + 1
     own[rows[count:], columns[count:]] = False
     return own
 

@@ -23,12 +23,12 @@ from ..signals.dips import Sampled, sample_dips
 _LONGEST_DUTY_CYCLE = 0.33
 _MOST_STEPS = 20
 _CONVERGED, _CONVERGED_SHARE = 0.02, 1e-5  # the Δχ² that a step must promise, and as a share of the signal's
+_SURE_STEP = 10.0  # times that: so small a step is taken on trust
 _OUTLIER = 4.5  # sigma
 # Round numbers, checked on simulated glitches within transits and on the real stars.
 _GROSS = 0.1  # of the worst outlier's χ²
 _FEWEST_EVENTS = 3  # among which one can be told to hold a glitch
 _LONGEST_GLITCH = 0.5  # as a share of one event's points
-_SURE_STEP = 10.0  # times that: so small a step is taken on trust
 _LEAST_WEIGHT = 1e-3  # of one point's, so that a dip in a gap has no depth
 _EXPOSURES_SAMPLED = 2000  # enough for their median
 _IDENTITY = np.eye(4)

@@ -38,7 +38,7 @@ _LEAST_SET = 1.0  # how firmly the data must set a combination of columns, again
 _WIDEST = 0.3  # prior, in relative flux
 _MOST_SET_ASIDE = 0.25  # of the bins
 _FEWEST_BINS = 30
-_USUAL_TTV_AMPLITUDE, _TTV_BINS = 0.98, 100  # a quantile of the correction, about its median over so many bins
+_USUAL_CORRECTION, _SMOOTHING_BINS = 0.98, 100  # a quantile of the correction, about its median over so many bins
 _FAINTEST = 0.2
 
 
@@ -108,9 +108,9 @@ class Instrument:
         variance = np.zeros(self._fitted.size)
         for block in self._blocks:
             fitted = self._fitted[block.rows]
-            size = min(_TTV_BINS * fitted.size // block.weight.size + 1, fitted.size - 1) | 1
+            size = min(_SMOOTHING_BINS * fitted.size // block.weight.size + 1, fitted.size - 1) | 1
             fast = np.abs(fitted - median_filter(fitted, size))
-            variance[block.rows] = np.maximum(fast - np.quantile(fast, _USUAL_TTV_AMPLITUDE), 0.0) ** 2
+            variance[block.rows] = np.maximum(fast - np.quantile(fast, _USUAL_CORRECTION), 0.0) ** 2
         return variance
 
     def basis_in(self, rows: slice) -> Floats | None:

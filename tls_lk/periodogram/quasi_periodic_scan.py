@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 from functools import cache
-from typing import NamedTuple
 
 import numpy as np
 from scipy.special import logsumexp
@@ -20,23 +19,18 @@ _SOUGHT_SNR = 14.0  # sequences are weighed as signals this strong; stronger one
 _LADDER = 0.01 * _DURATION_STEP ** np.arange(11)  # days
 
 
-class BestSequence(NamedTuple):
-    ephemeris: Ephemeris
-    probability: float  # that noise gives odds as high, at most
-
-
-def best_quasi_periodic(ranked: RankedScan, shape: Shape, longest: float = np.inf) -> BestSequence | None:
-    """The likeliest of those with a period up to `longest`; None unless it is significant."""
+def best_quasi_periodic(ranked: RankedScan, shape: Shape) -> Ephemeris | None:
+    """The likeliest sequence of transits; None unless it is significant."""
     best, log_odds = None, [-np.inf]
-    for sequences in _trials(ranked, shape, longest):
+    for sequences in _trials(ranked, shape):
         log_odds.append(sequences.log_odds())
         best = sequences if log_odds[-1] == max(log_odds) else best
+    # That noise gives odds as high, at most.
     probability = float(np.exp(min(np.log(len(log_odds)) - logsumexp(log_odds), 0.0)))
-    ephemeris = best.best_ephemeris() if best and probability < SIGNIFICANT_BELOW else None
-    return ephemeris and BestSequence(ephemeris, probability)
+    return best.best_ephemeris() if best and probability < SIGNIFICANT_BELOW else None
 
 
-def _trials(ranked: RankedScan, shape: Shape, longest: float) -> Iterator[Sequences]:
+def _trials(ranked: RankedScan, shape: Shape) -> Iterator[Sequences]:
     grid = ranked.scan.grid
 
     @cache
@@ -44,7 +38,7 @@ def _trials(ranked: RankedScan, shape: Shape, longest: float) -> Iterator[Sequen
         return SingleEventStatistic.of(ranked.bands[band].series, shape, duration)
 
     series = ranked.bands[-1].series
-    high = min(longest, float(grid.period[-1]), min(series.span, float(series.exposure.sum())) / (FEWEST_EVENTS - 1))
+    high = min(float(grid.period[-1]), min(series.span, float(series.exposure.sum())) / (FEWEST_EVENTS - 1))
     while high > grid.period[0]:
         low = max(high / _PERIOD_STEP, float(grid.period[0]))
         period, band = np.sqrt(low * high), sum(each.shortest_period <= low for each in ranked.bands) - 1

@@ -342,6 +342,10 @@ class Candidate:
         )
 
     @property
+    def _strongest_time(self) -> Time:
+        return self.transit_times[self.snr_per_transit.argmax()]
+
+    @property
     def _has_orbit(self) -> bool:
         return self.period is not None and is_known(self._star)
 

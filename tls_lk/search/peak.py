@@ -60,7 +60,7 @@ class Circumstances(NamedTuple):
 def fit_template(likelihood: Likelihood, start: Ephemeris, settings: Settings, fixed: Fixed) -> Fit:
     """From every duration, and from periods on either side: sharp edges in noise make many local optima."""
     shape, span = settings.template._shape, likelihood.span
-    best = _fit_from_every_duration(likelihood, [start], settings, fixed)
+    best = _fit_from_every_duration(likelihood, start, settings, fixed)
     period, _, duration, _ = best.ephemeris
     if np.isfinite(period) and fixed not in ("period", "both") and best.delta_chi2 < _ONE_OPTIMUM**2:
         drift = _DRIFT * duration * period / max(span, period)
@@ -72,7 +72,7 @@ def fit_template(likelihood: Likelihood, start: Ephemeris, settings: Settings, f
     return best
 
 
-def _fit_from_every_duration(likelihood: Likelihood, starts: list[Ephemeris], settings: Settings, fixed: Fixed) -> Fit:
+def _fit_from_every_duration(likelihood: Likelihood, start: Ephemeris, settings: Settings, fixed: Fixed) -> Fit:
     """A strong signal is much of the noise at its own duration, so a scan may have seen only its core, or one edge.
 
     On an active star only a dip's corners count, and a V has them elsewhere than a planet's transit.
@@ -83,7 +83,6 @@ def _fit_from_every_duration(likelihood: Likelihood, starts: list[Ephemeris], se
     def score(trial: tuple[Shape, Ephemeris]) -> float:
         return likelihood.delta_chi2(*trial) / 2 + float(prior.log_odds(min(trial[1].period, span), trial[1].duration))
 
-    start = max(starts, key=lambda start: likelihood.delta_chi2(shapes[0], start)) if starts[1:] else starts[0]
     is_strong, trials = likelihood.delta_chi2(shapes[0], start) > _ONE_OPTIMUM**2, [start]
     for step in _STRETCHES:
         duration = start.duration * _STRETCH**step

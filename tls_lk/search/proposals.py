@@ -69,7 +69,7 @@ def proposals(examiner: Examiner, ranked: RankedScan, best: Proposal | None) -> 
         trough = wave.period * np.arctan2(*wave.coefficients[1:3]) / (2 * np.pi)
         yield Proposal(Ephemeris(wave.period, trough, wave.period / 3))
     if settings.timing_variations and (sequence := best_quasi_periodic(ranked, settings.template._shape)):
-        yield Proposal(sequence.ephemeris, 1.0)
+        yield Proposal(sequence, 1.0)
     for least in _LEAST_SINGLE_SNRS:
         single, snr = best_single(series, settings, ranked)
         if snr < least:

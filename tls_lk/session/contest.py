@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..engine.arrays import Ephemeris, Floats, Series
+from ..engine.sinusoid import fit_sinusoid
 from ..inference.comparison import GLITCHES, ORBITS, Alternative, Hypothesis
 from ..search.detection import Detection
 from ..signals.glitches import recoveries, smooth_dips, steps
@@ -37,7 +38,7 @@ def contest(snapshot: Snapshot, detection: Detection, row: int) -> Contest:
         rival = _dimming(other, series)
         orbit = other.fit.ephemeris if np.isfinite(period) else orbit
     elif hypothesis is Hypothesis.STAR:
-        rival = _wave(series, period)
+        rival = fit_sinusoid(series, period, _STAR_HARMONICS).at(series.time)
     elif hypothesis in GLITCHES:
         events = snapshot.close_up(detection).events
         rival = _glitch(series, hypothesis, float(events.centre[events.snr.argmax()]), orbit.duration)
@@ -50,12 +51,6 @@ def _dimming(detection: Detection, series: Series) -> Floats:
     return np.sum(
         [dip.dimming(series.time, series.exposure) for dip in detection.subtracted or (detection.fit,)], axis=0
     )
-
-
-def _wave(series: Series, period: float) -> Floats:
-    angle = 2 * np.pi * series.time[:, None] / period * np.arange(1, _STAR_HARMONICS + 1)
-    basis, root = np.hstack([np.ones((angle.shape[0], 1)), np.cos(angle), np.sin(angle)]), np.sqrt(series.weight)
-    return np.asarray(basis @ np.linalg.lstsq(basis * root[:, None], series.residual * root, rcond=None)[0])
 
 
 def _glitch(series: Series, hypothesis: Hypothesis, centre: float, duration: float) -> Floats:

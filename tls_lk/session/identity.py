@@ -73,7 +73,7 @@ def is_same_signal(one: Detection, other: Detection, shift: float = 0.0) -> bool
         return True
     ours, theirs = one.candidate, other.candidate
     width = max(ours.duration.value, theirs.duration.value)
-    strongest = ours.transit_times[ours.snr_per_transit.argmax()]
+    strongest = ours._strongest_time
     apart = float((strongest - theirs.transit_time).to_value("day")) + shift
     if ours.period is None or theirs.period is None:
         return ours.period is theirs.period and abs(apart) < width / 2

@@ -124,7 +124,7 @@ def refit(
         given is None for given in (period, factor, transit_time, fixed)
     ):
         raise ValueError("Give either period= or factor=.")
-    source = replace(old.source, settings=replace(state.settings, period=old.source.settings.period))
+    source = _source_now(state, old)
     ephemeris, candidate, clock = old.fit.ephemeris, old.candidate, observations.photometry.clock
     epoch = None if transit_time is None else observations.photometry.clock.moment(transit_time, "transit_time")
     strongest = _strongest_event(observations, old)
@@ -135,10 +135,11 @@ def refit(
         earlier = replace(state, detections=state.detections[: state.detections.index(old)])
         return _examine_near(observations, source, earlier, old.key, positive(period, u.day, "period"), epoch, fixed)
     period = ephemeris.period
-    if factor is not None and positive(factor, u.dimensionless_unscaled, "factor") != 1:
+    factor = 1 if factor is None else positive(factor, u.dimensionless_unscaled, "factor")
+    if factor != 1:
         if candidate.period is None:
             raise ValueError("A single transit has no period to multiply. Give period= instead.")
-        period *= positive(factor, u.dimensionless_unscaled, "factor")
+        period *= factor
         _check_period(observations, period, ephemeris.duration)
     examiner = Examiner(observations, source, state.cleaning(without=old), (), _checked(fixed), keeps_period=True)
     return _by_hand(examiner, Ephemeris(period, strongest if epoch is None else epoch, ephemeris.duration), old.key)
@@ -153,7 +154,7 @@ def adopt(observations: Observations, state: State, old: Detection, row: Any) ->
     if hypothesis is Hypothesis.KNOWN or (hypothesis in APERIODIC and hypothesis is not Hypothesis.SINGLE):
         period = own.period
     strongest = _strongest_event(observations, old)
-    source = replace(old.source, settings=replace(state.settings, period=old.source.settings.period))
+    source = _source_now(state, old)
     examiner = Examiner(observations, source, state.cleaning(without=old), keeps_period=True, adopted=hypothesis)
     examined = examine(examiner, own if period == own.period else Ephemeris(period, strongest, own.duration))
     if examined.winner.hypothesis is not hypothesis:
@@ -224,9 +225,14 @@ def _examine_near(
     return _by_hand(Examiner(observations, source, cleaning, (), fixed, keeps_period=True), start, key)
 
 
+def _source_now(state: State, old: Detection) -> EngineRun:
+    """The pass that found it, with today's settings but the periods that it searched."""
+    return replace(old.source, settings=replace(state.settings, period=old.source.settings.period))
+
+
 def _strongest_event(observations: Observations, detection: Detection) -> float:
     candidate = detection.candidate
-    return float(observations.photometry.clock.days(candidate.transit_times[candidate.snr_per_transit.argmax()]))
+    return float(observations.photometry.clock.days(candidate._strongest_time))
 
 
 def _by_hand(examiner: Examiner, start: Ephemeris, key: int) -> Detection:

@@ -16,7 +16,7 @@ _REMEASURED = 0.45
 # Where the star makes most of the noise, points that were held out vary more than those that its model was trained on,
 # by this share of their variance. It was set on the scrambled stars of benchmarks/sky.py.
 _OVERFIT = 0.1
-_MOST_SHAPE_PENALTY = 2.0  # in ln(likelihood): what a free impact parameter can gain from noise
+_MOST_SHAPE_GAIN = 2.0  # in ln(likelihood): what a free impact parameter can gain from noise
 
 
 def detectability(orbit: Orbit, counts: dict[Hypothesis, float]) -> Detectability:
@@ -34,7 +34,7 @@ def detectability(orbit: Orbit, counts: dict[Hypothesis, float]) -> Detectabilit
         return Detectability(
             score, float(-np.expm1(counts[Hypothesis.SINGLE] - sum(counts.values()))) if counts else 1.0
         )
-    shape = np.clip((peak.fit.delta_chi2 - peak.template_fit.delta_chi2) / noise.factor**2 / 2, 0, _MOST_SHAPE_PENALTY)
+    shape = np.clip((peak.fit.delta_chi2 - peak.template_fit.delta_chi2) / noise.factor**2 / 2, 0, _MOST_SHAPE_GAIN)
     log_ratio = (
         min(peak.repeats.log_ratio + _USUAL_SHORTFALL, peak.snr**2 / 2) - shape + max(orbit.second_eclipse[0], 0.0)
     )

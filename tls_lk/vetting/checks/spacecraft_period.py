@@ -19,22 +19,20 @@ _BEYOND_SYSTEMATICS = 25.0  # S/N above which, for a dip of many cadences, a mat
 
 def judge(evidence: Evidence) -> Outcome | None:
     missions = evidence.observations.missions
-    coherent_periods = [coherent_period for mission in missions for coherent_period in _INSTRUMENTAL_PERIODS[mission]]
-    if not coherent_periods or not evidence.is_periodic:
+    cycles = [cycle for mission in missions for cycle in _INSTRUMENTAL_PERIODS[mission]]
+    if not cycles or not evidence.is_periodic:
         return None
     period, series = evidence.ephemeris.period, evidence.measurement.series
     is_resolved = evidence.ephemeris.duration > 2 * series.typical_exposure
     if K2 in missions and not is_resolved:  # bad cadences can join up at any multiple
-        coherent_periods.append(
+        cycles.append(
             (
                 THRUSTER_PERIOD * max(round(period / THRUSTER_PERIOD), 1),
                 _FIRING_JITTER / series.span,
                 "K2's thruster firings",
             )
         )
-    known, tolerance, cause = min(
-        coherent_periods, key=lambda coherent_period: abs(period / coherent_period[0] - 1) / coherent_period[1]
-    )
+    known, tolerance, cause = min(cycles, key=lambda cycle: abs(period / cycle[0] - 1) / cycle[1])
     distance = abs(period / known - 1)
     message = "The period matches no known period of the instrument."
     if distance <= tolerance:

@@ -60,7 +60,7 @@ class PeriodsPanel(Panel):
         if period.size < 2 or distance.min() > _CLICK_REACH * np.log(high / low):
             return None
         # Every allowed period goes through the same events, and the strongest surely holds data.
-        through = view.candidate.transit_times[view.candidate.snr_per_transit.argmax()]
+        through = view.candidate._strongest_time
         return {"period": float(f"{period[distance.argmin()]:.9g}"), "transit_time": through}
 
 
